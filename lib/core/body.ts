@@ -1,0 +1,126 @@
+import { type ByteString, NO_BYTES, toBytes, toUnicode } from "./bytes.ts";
+import { asCurlError, CurlError, Exit } from "./errors.ts";
+import type { StandardInput } from "./process.ts";
+
+/** Bytes to send. */
+export interface BodySource {
+  /** The length, when it is known beforehand. */
+  readonly size: number | undefined;
+  /**
+   * Reads from `offset` on. Each chunk is valid only until the next is asked for. Calling it again
+   * rewinds; a source that cannot do so throws exit 65.
+   */
+  chunks(offset?: number): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+}
+
+const CHUNK_SIZE = 256 * 1024;
+
+export function memorySource(content: Uint8Array | ByteString = NO_BYTES): BodySource {
+  const bytes = typeof content === "string" ? toBytes(content) : content;
+  return {
+    size: bytes.length,
+    *chunks(offset = 0) {
+      for (let at = offset; at < bytes.length; at += CHUNK_SIZE) {
+        yield bytes.subarray(at, at + CHUNK_SIZE);
+      }
+    },
+  };
+}
+
+/** A file on disk. Throws the runtime's error when it cannot be read: the caller words that. */
+export function fileSource(name: ByteString): BodySource {
+  const path = toUnicode(name);
+  const stat = Deno.statSync(path);
+  if (stat.isDirectory) throw new Deno.errors.IsADirectory("Is a directory");
+  if (!stat.isFile) return onceOnly(() => readDevice(path));
+  Deno.openSync(path).close();
+  // Files under /proc and /sys report a size of zero whatever they hold.
+  const size = stat.size === 0 && /^\/(proc|sys)\//.test(path) ? undefined : stat.size;
+  return { size, chunks: (offset = 0) => readFile(path, offset, size) };
+}
+
+export function stdinSource(stdin: StandardInput): BodySource {
+  return onceOnly(() => readToEnd(stdin));
+}
+
+/** The same source with each lone LF sent as CRLF. */
+export function withCrlf(source: BodySource): BodySource {
+  return {
+    size: undefined,
+    async *chunks(offset) {
+      let previous = 0;
+      for await (const chunk of source.chunks(offset)) {
+        const converted = new Uint8Array(chunk.length * 2);
+        let length = 0;
+        for (const byte of chunk) {
+          if (byte === 10 && previous !== 13) converted[length++] = 13;
+          converted[length++] = previous = byte;
+        }
+        yield converted.subarray(0, length);
+      }
+    },
+  };
+}
+
+/** The part of a source from `start` on. */
+export function skipping(source: BodySource, start: number): BodySource {
+  return {
+    size: source.size === undefined ? undefined : Math.max(0, source.size - start),
+    chunks: (offset = 0) => source.chunks(start + offset),
+  };
+}
+
+function* readFile(path: string, offset: number, size: number | undefined): Iterable<Uint8Array> {
+  let left = (size ?? Infinity) - offset;
+  try {
+    using file = Deno.openSync(path);
+    if (offset) file.seekSync(offset, Deno.SeekMode.Start);
+    const buffer = new Uint8Array(Math.max(0, Math.min(CHUNK_SIZE, left)));
+    while (left > 0) {
+      const count = file.readSync(left < buffer.length ? buffer.subarray(0, left) : buffer);
+      if (count === null) break;
+      left -= count;
+      yield buffer.subarray(0, count);
+    }
+  } catch (error) {
+    throw asCurlError(error, Exit.Read, "Failed to read the file to send");
+  }
+  if (size !== undefined && left > 0) {
+    throw new CurlError(Exit.Read, `The file to send ended ${left} bytes early`);
+  }
+}
+
+async function* readDevice(path: string): AsyncIterable<Uint8Array> {
+  using file = await Deno.open(path);
+  yield* readToEnd(file);
+}
+
+async function* readToEnd(input: Pick<StandardInput, "read">): AsyncIterable<Uint8Array> {
+  const buffer = new Uint8Array(CHUNK_SIZE);
+  for (let count; (count = await input.read(buffer)) !== null;) {
+    if (count > 0) yield buffer.subarray(0, count);
+  }
+}
+
+/** A pipe or device: it can be started again only while nothing has been taken from it. */
+function onceOnly(open: () => AsyncIterable<Uint8Array>): BodySource {
+  let started = false;
+  async function* read(skip: number): AsyncIterable<Uint8Array> {
+    started = true;
+    try {
+      for await (const chunk of open()) {
+        if (skip < chunk.length) yield chunk.subarray(skip);
+        skip = Math.max(0, skip - chunk.length);
+      }
+    } catch (error) {
+      throw asCurlError(error, Exit.Read, "Failed to read the data to send");
+    }
+  }
+  return {
+    size: undefined,
+    chunks(offset = 0) {
+      if (started) throw new CurlError(Exit.Rewind, "necessary data rewind was not possible");
+      return read(offset);
+    },
+  };
+}

@@ -1,0 +1,76 @@
+const MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split(" ");
+const WEEKDAY = /^(mon(day)?|tue(sday)?|wed(nesday)?|thu(rsday)?|fri(day)?|sat(urday)?|sun(day)?)$/;
+
+/** Hours east of UTC, with the names that go by each. */
+const ZONES_BY_OFFSET: [number, string][] = [
+  [-12, "idlw y"],
+  [-11, "nt x"],
+  [-10, "hst cat ahst w"],
+  [-9, "yst hdt v"],
+  [-8, "pst ydt u"],
+  [-7, "mst pdt t"],
+  [-6, "cst mdt s"],
+  [-5, "est cdt r"],
+  [-4, "ast edt q"],
+  [-3, "adt p"],
+  [-2, "o"],
+  [-1, "wat n"],
+  [0, "gmt ut utc wet z"],
+  [1, "bst cet met mewt fwt a"],
+  [2, "mest cest mesz fst eet b"],
+  [3, "c"],
+  [4, "d"],
+  [5, "e"],
+  [6, "f"],
+  [7, "wast g"],
+  [8, "wadt cct h"],
+  [9, "jst i"],
+  [10, "east gst k"],
+  [11, "eadt l"],
+  [12, "nzt nzst idle m"],
+  [13, "nzdt"],
+];
+
+const TOKEN = /([a-z]+)|(\d\d?):(\d\d?)(?::(\d\d?))?|([+-]?)(\d+)/g;
+
+/**
+ * Seconds since 1970 for a date in any of the forms that HTTP, cookies and `-z` allow, or
+ * undefined. The parts may come in any order, and the zone is UTC unless given.
+ */
+export function parseDate(text: string): number | undefined {
+  let weekday, year, month, day, clock, zone;
+  let parts = 0;
+  for (const [, word, hour, minute, second, sign, digits] of text.toLowerCase().matchAll(TOKEN)) {
+    if (parts++ === 6) break;
+    if (word) {
+      const named = ZONES_BY_OFFSET.find(([, names]) => names.split(" ").includes(word));
+      if (!weekday && WEEKDAY.test(word)) weekday = word;
+      else if (month === undefined && MONTHS.includes(word)) month = MONTHS.indexOf(word);
+      else if (zone === undefined && named) zone = named[0] * 3600;
+      else return undefined;
+    } else if (hour) {
+      if (clock !== undefined || +hour > 23 || +minute > 59 || +second > 60) return undefined;
+      clock = +hour * 3600 + +minute * 60 + Number(second ?? 0);
+    } else {
+      const value = Number(digits);
+      if (zone === undefined && sign && digits.length === 4 && value <= 1400) {
+        zone = (Math.floor(value / 100) * 3600 + value % 100 * 60) * (sign === "+" ? 1 : -1);
+      } else if (digits.length === 8 && (year ?? month ?? day) === undefined) {
+        year = Math.floor(value / 10000);
+        month = Math.floor(value / 100) % 100 - 1;
+        day = value % 100;
+      } else if (day === undefined && value >= 1 && value <= 31) day = value;
+      else if (year === undefined) year = value < 100 ? value + (value > 70 ? 1900 : 2000) : value;
+      else return undefined;
+    }
+  }
+  if (year === undefined || month === undefined || day === undefined) return undefined;
+  if (year < 1583 || month < 0 || month > 11 || day > 31) return undefined;
+  const midnight = Date.UTC(year, month, day) / 1000;
+  return Number.isNaN(midnight) ? Number.MAX_SAFE_INTEGER : midnight + (clock ?? 0) - (zone ?? 0);
+}
+
+/** `Tue, 13 Jun 2000 12:10:00 GMT`. */
+export function formatHttpDate(seconds: number): string {
+  return new Date(seconds * 1000).toUTCString();
+}

@@ -1,0 +1,107 @@
+import {
+  type ByteString,
+  concatBytes,
+  fromBytes,
+  fromUnicode,
+  toBytes,
+  toUnicode,
+} from "./bytes.ts";
+import type { StandardInput, Writer } from "./process.ts";
+
+// These functions throw the runtime's errors: each caller knows the right exit code and words.
+
+/** The most that is read into memory from one file that a user names. */
+export const MAX_FILE_IN_MEMORY = 500 * 1024 * 1024;
+
+/** Reads a file as it is. The name `-` means `stdin` where that is given. */
+export function readDataFile(
+  name: ByteString,
+  stdin?: StandardInput,
+  limit: number = MAX_FILE_IN_MEMORY,
+): Uint8Array {
+  if (stdin && name === "-") return readAll(stdin, limit);
+  using file = Deno.openSync(toUnicode(name));
+  return readAll(file, limit);
+}
+
+/** Reads any text file that a user names. See `decodeText`. */
+export function readTextFile(name: ByteString, stdin?: StandardInput, limit?: number): ByteString {
+  return decodeText(readDataFile(name, stdin, limit));
+}
+
+/**
+ * Text as people save it: a byte-order mark is dropped, UTF-16 becomes UTF-8, and CRLF becomes LF.
+ * Other bytes pass unchanged.
+ */
+export function decodeText(bytes: Uint8Array): ByteString {
+  const utf16 = utf16Encoding(bytes);
+  const text = utf16 ? fromUnicode(new TextDecoder(utf16).decode(bytes)) : fromBytes(bytes);
+  return text.replace(/^\xEF\xBB\xBF/, "").replaceAll("\r\n", "\n");
+}
+
+function utf16Encoding(bytes: Uint8Array): string | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
+  // Without a mark, UTF-16 shows as ASCII characters that alternate with zeros.
+  if (bytes.length < 4 || bytes.length % 2) return undefined;
+  if (bytes[0] && !bytes[1] && bytes[2] && !bytes[3]) return "utf-16le";
+  if (!bytes[0] && bytes[1] && !bytes[2] && bytes[3]) return "utf-16be";
+}
+
+function readAll(input: Pick<StandardInput, "readSync">, limit: number): Uint8Array {
+  const parts = [];
+  const buffer = new Uint8Array(64 * 1024);
+  for (let count, total = 0; (count = input.readSync(buffer)) !== null;) {
+    if ((total += count) > limit) throw new RangeError(`File is larger than ${limit} bytes`);
+    parts.push(buffer.slice(0, count));
+  }
+  return concatBytes(parts);
+}
+
+export function writeAll(writer: Pick<Writer, "writeSync">, data: Uint8Array | ByteString): void {
+  const bytes = typeof data === "string" ? toBytes(data) : data;
+  for (let written = 0; written < bytes.length;) {
+    written += writer.writeSync(written ? bytes.subarray(written) : bytes);
+  }
+}
+
+/**
+ * Replaces a file so that a reader, or a crash, finds the old content or the new one, whole. An
+ * existing file keeps its permissions, and a new one gets `mode`.
+ */
+export function replaceFile(name: ByteString, content: Uint8Array | ByteString, mode = 0o666) {
+  let path = toUnicode(name);
+  const existing = statIfExists(name);
+  if (existing && !existing.isFile) {
+    using device = Deno.openSync(path, { write: true });
+    return writeAll(device, content);
+  }
+  if (existing) path = Deno.realPathSync(path);
+  const temporary = `${path}.${crypto.randomUUID().slice(0, 8)}.tmp`;
+  const file = Deno.openSync(temporary, {
+    write: true,
+    createNew: true,
+    mode: existing?.mode ?? mode,
+  });
+  try {
+    try {
+      writeAll(file, content);
+      file.syncDataSync();
+    } finally {
+      file.close();
+    }
+    Deno.renameSync(temporary, path);
+  } catch (error) {
+    Deno.removeSync(temporary);
+    throw error;
+  }
+}
+
+/** A file's details, or undefined when it cannot be reached. */
+export function statIfExists(name: ByteString): Deno.FileInfo | undefined {
+  try {
+    return Deno.statSync(toUnicode(name));
+  } catch {
+    return undefined;
+  }
+}

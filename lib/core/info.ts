@@ -1,0 +1,101 @@
+import type { ByteString } from "./bytes.ts";
+import type { Header, Milestone } from "./events.ts";
+
+/** An IP address and port, or a Unix socket's path with port 0. */
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+}
+
+export interface Credentials {
+  readonly user: ByteString;
+  readonly password: ByteString;
+  /** Login options for mail and LDAP, such as `AUTH=PLAIN`. */
+  readonly options?: ByteString;
+}
+
+/** A received header, and which request of the transfer (from 0) it answered. */
+export interface ReceivedHeader extends Header {
+  readonly request: number;
+}
+
+/** The facts about one attempt at a transfer, for progress, `--write-out` and retries. */
+export interface TransferInfo {
+  /** `performance.now()` at the start. */
+  readonly started: number;
+  /** Milliseconds from the start. `redirect` is the time spent before the last request began. */
+  readonly times: Partial<Record<Milestone | "redirect" | "total", number>>;
+  /** Body bytes of the current request as they arrived, before decoding. */
+  downloaded: number;
+  /** Body bytes handed to the output. */
+  delivered: number;
+  uploaded: number;
+  /** How many bytes `downloaded` and `uploaded` will reach, when known. */
+  downloadSize?: number;
+  uploadSize?: number;
+  headerBytes: number;
+  requestBytes: number;
+  /** The last status or reply code, in any protocol that has them. */
+  responseCode: number;
+  /** The proxy's answer to CONNECT. */
+  connectCode: number;
+  /** `1`, `1.1`, `2` or `3`. */
+  httpVersion?: string;
+  method?: ByteString;
+  referer?: ByteString;
+  contentType?: ByteString;
+  /** The headers and trailers of every final HTTP response so far. */
+  readonly headers: ReceivedHeader[];
+  /** The number of the last HTTP request, from 0. */
+  request: number;
+  redirects: number;
+  /** Where a redirect that was not followed leads. */
+  redirectUrl?: ByteString;
+  /** Seconds that the server asked us to wait. */
+  retryAfter?: number;
+  /** The remote file's modification time, in seconds since 1970. */
+  fileTime?: number;
+  /** The size of the whole remote file, whatever range was asked for. */
+  fileSize?: number;
+  /** No body came because of `-z` or a 304, so an existing output file must stay. */
+  conditionUnmet: boolean;
+  connects: number;
+  connectionId?: number;
+  local?: Address;
+  remote?: Address;
+  /** The last connection attempt was refused by the peer. */
+  connectionRefused: boolean;
+  usedProxy: boolean;
+  ftpEntryPath?: ByteString;
+  /** OpenSSL's X509_V_ code for the server's and the proxy's certificate. */
+  verifyResult: number;
+  proxyVerifyResult: number;
+  /** The server's chain, each as `%{certs}` prints it. */
+  certificates: readonly ByteString[];
+  earlyDataBytes: number;
+}
+
+export function newTransferInfo(): TransferInfo {
+  return {
+    started: performance.now(),
+    times: {},
+    downloaded: 0,
+    delivered: 0,
+    uploaded: 0,
+    headerBytes: 0,
+    requestBytes: 0,
+    responseCode: 0,
+    connectCode: 0,
+    headers: [],
+    request: 0,
+    redirects: 0,
+    conditionUnmet: false,
+    connects: 0,
+    connectionRefused: false,
+    usedProxy: false,
+    verifyResult: 0,
+    proxyVerifyResult: 0,
+    certificates: [],
+    earlyDataBytes: 0,
+  };
+}

@@ -1,0 +1,37 @@
+/** Every scheme that we speak, with its default port. */
+export const DEFAULT_PORTS: ReadonlyMap<string, number> = new Map(Object.entries({
+  dict: 2628,
+  file: 0,
+  ftp: 21,
+  ftps: 990,
+  gopher: 70,
+  gophers: 70,
+  http: 80,
+  https: 443,
+  imap: 143,
+  imaps: 993,
+  ldap: 389,
+  ldaps: 636,
+  mqtt: 1883,
+  mqtts: 8883,
+  pop3: 110,
+  pop3s: 995,
+  rtmp: 1935,
+  rtmps: 443,
+  rtsp: 554,
+  scp: 22,
+  sftp: 22,
+  smb: 445,
+  smbs: 445,
+  smtp: 25,
+  smtps: 465,
+  telnet: 23,
+  tftp: 69,
+  ws: 80,
+  wss: 443,
+}));
+
+/** Whether the scheme starts with a TLS handshake. */
+export function usesTls(scheme: string): boolean {
+  return scheme.endsWith("s") && DEFAULT_PORTS.has(scheme.slice(0, -1));
+}

@@ -1,0 +1,195 @@
+import { type ByteString, lowerAscii, percentDecode, percentEncode, splitOnce } from "./bytes.ts";
+import { CurlError, Exit } from "./errors.ts";
+import { bracketed, formatIp, normalizeIpv4, parseIp } from "./host.ts";
+import { DEFAULT_PORTS } from "./schemes.ts";
+
+/** A URL's parts. All but the host are still percent-encoded. */
+export interface Url {
+  /** Lower case. It need not be one that we speak. */
+  readonly scheme: string;
+  readonly user?: ByteString;
+  readonly password?: ByteString;
+  /** Login options, after `;` in the user part of mail URLs. */
+  readonly options?: ByteString;
+  /** In the letter case given. An IPv6 address has no brackets. */
+  readonly host: ByteString;
+  readonly zone?: ByteString;
+  /** The port given, or else the scheme's. */
+  readonly port: number;
+  readonly hasPort: boolean;
+  readonly path: ByteString;
+  readonly query?: ByteString;
+  readonly fragment?: ByteString;
+}
+
+export interface UrlOptions {
+  /** The scheme for a URL that has none. Without it, the host name suggests one. */
+  defaultScheme?: string;
+  /** Keep `.` and `..` segments. */
+  pathAsIs?: boolean;
+}
+
+const MAX_URL_LENGTH = 8_000_000;
+const SCHEME = /^([A-Za-z][A-Za-z0-9+.-]{0,39}):/;
+const BAD_HOST_BYTE = /[^!-~\x80-\xff]|[/:#?!@{}[\]\\$'"^`*<>=;,+&()%|]/;
+
+function rejected(reason: string): CurlError {
+  return new CurlError(Exit.UrlMalformed, `URL rejected: ${reason}`);
+}
+
+/** The scheme that the text starts with. `host:80` has none: a slash must follow the colon. */
+export function schemeOf(text: ByteString): string | undefined {
+  const match = SCHEME.exec(text);
+  return match && text[match[0].length] === "/" ? match[1].toLowerCase() : undefined;
+}
+
+/** Parses a URL by curl's rules, which normalise far less than the `URL` class. Throws exit 3. */
+export function parseUrl(text: ByteString, options: UrlOptions = {}): Url {
+  if (text.length > MAX_URL_LENGTH || /[^!-~\x80-\xff]/.test(text)) {
+    throw rejected("Malformed input to a URL function");
+  }
+  const given = schemeOf(text);
+  const [beforeFragment, fragment] = splitOnce(given ? text.slice(given.length + 1) : text, "#");
+  const [hierarchy, query] = splitOnce(beforeFragment, "?");
+  const clean = (path: ByteString) => options.pathAsIs ? path : removeDotSegments(path);
+  if (given === "file" || (!given && options.defaultScheme === "file")) {
+    const path = clean(filePath(given ? hierarchy : "//" + hierarchy));
+    return { scheme: "file", host: "", port: 0, hasPort: false, path, query, fragment };
+  }
+
+  const slashes = given ? /^\/*/.exec(hierarchy)![0].length : 0;
+  if (slashes > 3) throw rejected("Unsupported number of slashes following scheme");
+  const [authority, path = ""] = splitOnce(hierarchy.slice(slashes), "/");
+  const at = authority.indexOf("@");
+  const { host, zone, port } = parseHostAndPort(authority.slice(at + 1), given !== undefined);
+  const scheme = given ?? options.defaultScheme ?? guessScheme(host);
+  return {
+    scheme,
+    ...(at >= 0 && parseLogin(authority.slice(0, at), /^(imap|pop3|smtp)s?$/.test(scheme))),
+    host,
+    zone,
+    port: port ?? DEFAULT_PORTS.get(scheme) ?? 0,
+    hasPort: port !== undefined,
+    path: clean("/" + path),
+    query,
+    fragment,
+  };
+}
+
+/** Resolves a reference from a server, whose spaces and high bytes get encoded. Throws exit 3. */
+export function resolveUrl(base: Url, reference: ByteString, options: UrlOptions = {}): Url {
+  const absolute = SCHEME.test(reference);
+  if (absolute && !schemeOf(reference)) throw rejected("Bad scheme");
+  const hasAuthority = absolute || reference.startsWith("//");
+  const authority = hasAuthority ? /^[^/]*\/+[^/?#]*/.exec(reference)![0] : "";
+  const [path, query] = splitOnce(reference.slice(authority.length), "?");
+  const encoded = percentEncode(
+    query === undefined ? path : `${path}?${query.replaceAll(" ", "+")}`,
+    /[ \x80-\xff]/g,
+  );
+  let prefix: ByteString;
+  if (hasAuthority) prefix = absolute ? authority : `${base.scheme}:${authority}`;
+  else if (encoded === "" || encoded[0] === "#") {
+    prefix = formatUrl({ ...base, fragment: undefined });
+  } else {
+    const folder = base.path.slice(0, base.path.lastIndexOf("/") + 1);
+    const kept = encoded[0] === "/" ? "" : encoded[0] === "?" ? base.path : folder;
+    prefix = formatUrl({ ...base, path: kept, query: undefined, fragment: undefined });
+  }
+  return parseUrl(prefix + encoded, options);
+}
+
+export function formatUrl(url: Url): ByteString {
+  let login = url.user ?? "";
+  if (url.password !== undefined) login += ":" + url.password;
+  if (url.options !== undefined) login += ";" + url.options;
+  if (login || url.user !== undefined) login += "@";
+  const host = bracketed(url.zone ? `${url.host}%25${url.zone}` : url.host);
+  const port = url.hasPort ? `:${url.port}` : "";
+  const fragment = url.fragment === undefined ? "" : "#" + url.fragment;
+  return `${url.scheme}://${login}${host}${port}${pathAndQuery(url)}${fragment}`;
+}
+
+export function pathAndQuery(url: Url): ByteString {
+  return url.query === undefined ? url.path : `${url.path}?${url.query}`;
+}
+
+export function withoutLogin(url: Url): Url {
+  return { ...url, user: undefined, password: undefined, options: undefined };
+}
+
+export function sameOrigin(a: Url, b: Url): boolean {
+  return a.scheme === b.scheme && a.port === b.port && lowerAscii(a.host) === lowerAscii(b.host);
+}
+
+/** Decodes a part of a URL that will stand in a protocol command. A control byte is exit 3. */
+export function decodeForCommand(part: ByteString): ByteString {
+  const decoded = percentDecode(part);
+  if (/[^ -\xff]/.test(decoded)) throw rejected("control character in the URL");
+  return decoded;
+}
+
+function guessScheme(host: ByteString): string {
+  return /^(ftp|dict|ldap|imap|smtp|pop3)\./i.exec(host)?.[1].toLowerCase() ?? "http";
+}
+
+function filePath(hierarchy: ByteString): ByteString {
+  const path = hierarchy.startsWith("//")
+    ? hierarchy.slice(2).replace(/^(localhost|127\.0\.0\.1)(?=\/)/i, "")
+    : hierarchy;
+  const drive = /^\/?[A-Za-z][:|]([/\\]|$)/.test(path);
+  if (drive && Deno.build.os === "windows") return path.replace(/^\/?/, "/");
+  if (drive || !path.startsWith("/")) throw rejected("Bad file:// URL");
+  return path;
+}
+
+function parseLogin(login: ByteString, hasOptions: boolean): Partial<Url> {
+  if (!hasOptions) {
+    const [user, password] = splitOnce(login, ":");
+    return { user, password };
+  }
+  return {
+    user: /^[^:;]*/.exec(login)![0],
+    password: /:([^;]*)/.exec(login)?.[1],
+    options: /;([^:]*)/.exec(login)?.[1],
+  };
+}
+
+function parseHostAndPort(text: ByteString, hasScheme: boolean) {
+  const isIpv6 = text.startsWith("[");
+  if (isIpv6 && !text.includes("]")) throw rejected("Bad IPv6 address");
+  const hostEnd = isIpv6 ? text.indexOf("]") + 1 : (text + ":").indexOf(":");
+  const portText = text.slice(hostEnd);
+  const port = portText.length > 1 ? Number(portText.slice(1)) : undefined;
+  if (!(hasScheme ? /^(:\d*)?$/ : /^(:\d+)?$/).test(portText) || (port ?? 0) > 65535) {
+    throw rejected("Port number was not a decimal number between 0 and 65535");
+  }
+  if (hostEnd === 0) throw rejected("No host part in the URL");
+  if (isIpv6) {
+    const [address, zone] = splitOnce(text.slice(1, hostEnd - 1), "%");
+    const bytes = parseIp(address);
+    const name = zone?.replace(/^25(?=.)/, "");
+    if (bytes?.length !== 16 || name === "" || (name?.length ?? 0) > 15) {
+      throw rejected("Bad IPv6 address");
+    }
+    return { host: formatIp(bytes), zone: name, port };
+  }
+  const host = percentDecode(text.slice(0, hostEnd));
+  if (BAD_HOST_BYTE.test(host) || host === "." || host.endsWith("..")) {
+    throw rejected("Bad hostname");
+  }
+  return { host: normalizeIpv4(host) ?? host, zone: undefined, port };
+}
+
+function removeDotSegments(path: ByteString): ByteString {
+  if (!/\/(\.|%2e)/i.test(path)) return path;
+  const segments = path.split("/").slice(1);
+  const kept: ByteString[] = [];
+  segments.forEach((segment, index) => {
+    const dots = segment.replace(/%2e/gi, ".");
+    if (dots !== "." && dots !== "..") return kept.push(segment);
+    if (dots === "..") kept.pop();
+    if (index === segments.length - 1) kept.push("");
+  });
+  return "/" + kept.join("/");
+}

@@ -1,0 +1,78 @@
+import { fromFileUrl } from "@std/path/from-file-url";
+import { fromBytes, toBytes } from "../../lib/core/bytes.ts";
+
+export const ROOT = fromFileUrl(new URL("../../", import.meta.url));
+export const FIXTURES = ROOT + "tests/fixtures/";
+
+export interface RunOptions {
+  /** Added to an environment that has no proxy, CA or config settings. */
+  env?: Record<string, string>;
+  cwd?: string;
+  /** A string has one character per byte. */
+  stdin?: string | Uint8Array;
+  /** Words to put before the command, such as `["prlimit", "--nofile=64"]`. */
+  wrapper?: string[];
+  /** Milliseconds before the command is killed. */
+  timeout?: number;
+}
+
+function denoDirectory() {
+  const { stdout } = new Deno.Command(Deno.execPath(), { args: ["info", "--json"] }).outputSync();
+  return JSON.parse(new TextDecoder().decode(stdout)).denoDir;
+}
+
+const DENO_DIR = Deno.env.get("DENO_DIR") ?? denoDirectory();
+
+/** Starts the command with all three standard streams piped. */
+export function spawnCurl(args: string[], options: RunOptions = {}) {
+  const [program, ...words] = [
+    ...options.wrapper ?? [],
+    ...[Deno.execPath(), "run", "-A", ROOT + "main.ts"],
+    ...args,
+  ];
+  return new Deno.Command(program, {
+    args: words,
+    cwd: options.cwd,
+    clearEnv: true,
+    env: {
+      PATH: Deno.env.get("PATH") ?? "",
+      HOME: options.cwd ?? FIXTURES,
+      DENO_DIR,
+      DENO_NO_UPDATE_CHECK: "1",
+      ...options.env,
+    },
+    stdin: "piped",
+    stdout: "piped",
+    stderr: "piped",
+    signal: AbortSignal.timeout(options.timeout ?? 120_000),
+  }).spawn();
+}
+
+/** Runs the command to its end. `stdout` and `stderr` have one character per byte. */
+export async function curl(args: string[], options: RunOptions = {}) {
+  const child = spawnCurl(args, options);
+  const input = typeof options.stdin === "string" ? toBytes(options.stdin) : options.stdin;
+  // The command may end without reading its input.
+  const feeding = ReadableStream.from(input ? [input] : []).pipeTo(child.stdin).catch(() => {});
+  const { code, stdout, stderr } = await child.output();
+  await feeding;
+  return { code, stdout: fromBytes(stdout), stderr: fromBytes(stderr), bytes: stdout };
+}
+
+/** A folder that `using` removes. */
+export function tempFolder() {
+  const path = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "curl-test-" }));
+  return {
+    path,
+    /** Writes a file, a string as one byte per character, and returns its path. */
+    write(name: string, content: string | Uint8Array) {
+      const file = `${path}/${name}`;
+      Deno.mkdirSync(file.slice(0, file.lastIndexOf("/")), { recursive: true });
+      Deno.writeFileSync(file, typeof content === "string" ? toBytes(content) : content);
+      return file;
+    },
+    read: (name: string) => fromBytes(Deno.readFileSync(`${path}/${name}`)),
+    list: (name = "") => [...Deno.readDirSync(`${path}/${name}`)].map((e) => e.name).sort(),
+    [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }),
+  };
+}
