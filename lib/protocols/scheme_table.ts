@@ -1,16 +1,13 @@
 import type { Protocol } from "./protocol.ts";
 
-type Loader = () => Promise<{ perform: Protocol }>;
+type Loading = Promise<{ perform: Protocol }>;
 
-export const loadHttp: Loader = () => import("./http/http.ts");
-
-/** By the scheme's clear-text name: `ftps` is found under `ftp`. */
-export const PROTOCOLS: Readonly<Record<string, Loader>> = {
+/** The network protocols by their clear-text scheme: `ftps` is found under `ftp`. */
+const PROTOCOLS: Readonly<Record<string, () => Loading>> = {
   dict: () => import("./dict.ts"),
-  file: () => import("./file.ts"),
   ftp: () => import("./ftp/ftp.ts"),
   gopher: () => import("./gopher.ts"),
-  http: loadHttp,
+  http: () => import("./http/http.ts"),
   imap: () => import("./mail/imap.ts"),
   ldap: () => import("./ldap/ldap.ts"),
   mqtt: () => import("./mqtt/mqtt.ts"),
@@ -23,5 +20,11 @@ export const PROTOCOLS: Readonly<Record<string, Loader>> = {
   smtp: () => import("./mail/smtp.ts"),
   telnet: () => import("./telnet/telnet.ts"),
   tftp: () => import("./tftp/tftp.ts"),
-  ws: loadHttp,
+  ws: () => import("./http/http.ts"),
 };
+
+const loaded: Record<string, Loading> = {};
+
+export function loadProtocol(scheme: string): Loading {
+  return loaded[scheme] ??= PROTOCOLS[scheme]();
+}

@@ -20,6 +20,8 @@ export interface HttpRequest {
   /** HTTP/1 only: the version to announce, and whether to send the body in chunks. */
   readonly http10: boolean;
   readonly chunked: boolean;
+  /** HTTP/1 only: the request asks for another protocol, so a 101 is its final response. */
+  readonly upgrade?: boolean;
   /** The response has no body, whatever its headers say. */
   readonly headOnly: boolean;
 }
@@ -40,6 +42,8 @@ export interface HttpResponse extends ResponseHead {
   readonly size?: number;
   /** Transfer codings other than `chunked` that the body still has, in the order applied. */
   readonly transferCodings?: readonly string[];
+  /** The connection ends with this response, so an unwanted body is not worth reading. */
+  readonly closing?: boolean;
   /** Streams the body, reports trailers, and then frees the channel for another request. */
   readBody(consume: BodyConsumer): Promise<void>;
   /** Gives up on the body and on any upload, and frees or closes the channel. */
@@ -55,6 +59,16 @@ export interface HttpChannel extends Pooled {
    * through `sending`, and the `postTransfer` and `startTransfer` marks.
    */
   send(request: HttpRequest, transfer: Transfer): Promise<HttpResponse>;
+}
+
+/** A channel that carries many requests at once. */
+export interface MultiplexedChannel extends HttpChannel {
+  readonly hasRoom: boolean;
+  readonly active: number;
+  /** Keeps a place for a request, until `send` or `unreserve`. */
+  reserve(): void;
+  unreserve(): void;
+  onRoom?: () => void;
 }
 
 /** The server did not process the request, so it is safe to send again on a new connection. */

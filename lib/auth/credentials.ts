@@ -1,0 +1,51 @@
+import { type ByteString, hasControlBytes, percentDecode, splitOnce } from "../core/bytes.ts";
+import { CurlError, Exit } from "../core/errors.ts";
+import type { Credentials } from "../core/info.ts";
+import type { Transfer } from "../core/transfer.ts";
+import type { Url } from "../core/url.ts";
+
+type Login = Partial<Credentials>;
+
+/**
+ * The login for `transfer.url`: from `-u`, or else from the URL and netrc. What the command line
+ * gave follows a redirect only while the transfer is trusted.
+ */
+export async function credentialsFor(transfer: Transfer): Promise<Credentials | undefined> {
+  const { settings: { auth }, url, trusted } = transfer;
+  let login = loginIn(url.user === undefined && trusted ? transfer.request.url : url);
+  if (auth.user !== undefined && trusted) {
+    const [user, password] = splitOnce(auth.user, ":");
+    login = { user, password, options: login.options };
+  }
+  const named = trusted && auth.user !== undefined && login.user !== "";
+  const netrc = auth.netrc ?? (auth.netrcFile === undefined ? undefined : "required");
+  if (netrc && !named && (netrc === "required" || login.password === undefined)) {
+    const { netrcLogin } = await import("./netrc.ts");
+    const found = netrcLogin(transfer, url.host, login.user || undefined);
+    if (found && !carriesAnyByte(url) && hasControlBytes(`${found.user}${found.password}`)) {
+      throw new CurlError(Exit.Read, "control code detected in .netrc credentials");
+    }
+    login = {
+      user: found?.user ?? login.user,
+      password: found?.password ?? login.password,
+      options: login.options,
+    };
+  }
+  if (login.user === undefined && login.password === undefined) return undefined;
+  const { user = "", password = "" } = login;
+  const options = auth.loginOptions ?? login.options;
+  if ((carriesAnyByte(url) ? /\0/ : /[\0\r\n]/).test(user + password + options)) {
+    throw new CurlError(Exit.UrlMalformed, "control code detected in the user name or password");
+  }
+  return { user, password, options };
+}
+
+function loginIn({ user, password, options }: Url): Login {
+  const decode = (part?: ByteString) => part && percentDecode(part);
+  return { user: decode(user), password: decode(password), options: decode(options) };
+}
+
+/** HTTP encodes a login. Elsewhere a line end in one would start a new command. */
+function carriesAnyByte(url: Url): boolean {
+  return /^(http|ws)s?$/.test(url.scheme);
+}

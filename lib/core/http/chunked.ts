@@ -1,0 +1,92 @@
+import { type ByteString, concatBytes, fromBytes, toBytes } from "../bytes.ts";
+import { CurlError, Exit } from "../errors.ts";
+import { MAX_HEAD_SIZE } from "./head_parser.ts";
+
+const MAX_SIZE_DIGITS = 16;
+/** The longest trailer, and the most that may stand between a chunk's size or data and its LF. */
+const MAX_CHUNK_LINE = 4096;
+const LF = 10;
+
+export const LAST_CHUNK: Uint8Array = toBytes("0\r\n\r\n");
+
+export function encodeChunk(data: Uint8Array): Uint8Array {
+  return concatBytes([toBytes(data.length.toString(16) + "\r\n"), data, LAST_CHUNK.subarray(1, 3)]);
+}
+
+/** Decodes a chunked body. */
+export class ChunkedDecoder {
+  done = false;
+  #state: "size" | "data" | "data-end" | "trailer" = "size";
+  #left = 0;
+  #line: ByteString = "";
+  #trailerBytes = 0;
+
+  /**
+   * Yields data as views of `bytes`, and each trailer as a line that ends in CRLF. Returns what
+   * follows the body.
+   */
+  *push(bytes: Uint8Array): Generator<Uint8Array | ByteString, Uint8Array> {
+    let at = 0;
+    while (at < bytes.length && !this.done) {
+      if (this.#state === "data") {
+        const data = bytes.subarray(at, at + this.#left);
+        at += data.length;
+        if ((this.#left -= data.length) === 0) this.#state = "data-end";
+        yield data;
+        continue;
+      }
+      const end = bytes.indexOf(LF, at) + 1 || bytes.length;
+      this.#line += fromBytes(bytes.subarray(at, Math.min(end, at + MAX_CHUNK_LINE + 1)));
+      at = end;
+      this.#checkLine();
+      if (bytes[end - 1] !== LF) break;
+      const trailer = this.#endLine();
+      if (trailer) yield trailer;
+    }
+    return bytes.subarray(at);
+  }
+
+  #checkLine(): void {
+    const line = this.#line;
+    if (this.#state === "size" && !/^[\da-f]/i.test(line)) {
+      const byte = line.charCodeAt(0).toString(16);
+      throw malformed(`chunk hex-length char not a hex digit: 0x${byte}`);
+    }
+    if (this.#state === "data-end" && !/^\r*\n?$/.test(line)) {
+      throw malformed("Malformed encoding found in chunked-encoding");
+    }
+    if (line.length > MAX_CHUNK_LINE) {
+      throw new CurlError(
+        Exit.TooLarge,
+        `A line of a chunked body is over ${MAX_CHUNK_LINE} bytes`,
+      );
+    }
+  }
+
+  #endLine(): ByteString | undefined {
+    const line = this.#line;
+    this.#line = "";
+    if (this.#state === "data-end") this.#state = "size";
+    else if (this.#state === "size") {
+      this.#left = parseSize(line);
+      this.#state = this.#left ? "data" : "trailer";
+    } else if (line === "\r\n" || line === "\n") this.done = true;
+    else if ((this.#trailerBytes += line.length) > MAX_HEAD_SIZE) {
+      throw malformed(`Too large response headers: ${this.#trailerBytes} > ${MAX_HEAD_SIZE}`);
+    } else return line.replace(/\r?\n$/, "\r\n");
+  }
+}
+
+function parseSize(line: ByteString): number {
+  const digits = /^[\da-f]+/i.exec(line)![0];
+  if (digits.length > MAX_SIZE_DIGITS) {
+    throw malformed(`chunk hex-length longer than ${MAX_SIZE_DIGITS}`);
+  }
+  const size = parseInt(digits, 16);
+  if (size >= 2 ** 63) throw malformed(`invalid chunk size: '${digits}'`);
+  return size;
+}
+
+function malformed(message: string): CurlError {
+  return new CurlError(Exit.Receive, message);
+}

@@ -1,0 +1,175 @@
+import { type ByteString, fromBytes, lowerAscii, trimBlanks } from "../bytes.ts";
+import { CurlError, Exit } from "../errors.ts";
+import type { Header } from "../events.ts";
+
+export const MAX_HEADER_LINE = 100 * 1024;
+export const MAX_HEAD_SIZE = 300 * 1024;
+export const MAX_HEADER_COUNT = 5000;
+
+export interface StatusLine {
+  readonly version: "1.0" | "1.1" | "2" | "3";
+  readonly status: number;
+  readonly reason: ByteString;
+}
+
+/** Hears each line with its line end. `header` is absent for the status and the blank line. */
+export type LineListener = (line: ByteString, header?: Header) => void;
+
+const LF = 10;
+const CR = 13;
+
+/** Parses the status line and headers of one HTTP/1 or RTSP response. Folded lines are joined. */
+export class HeadParser {
+  statusLine?: StatusLine;
+  readonly headers: Header[] = [];
+  /** The blank line has come. */
+  done = false;
+  /** Set instead of `done` when the input is no response head: all the bytes taken so far. */
+  foreign?: ByteString;
+  #onLine: LineListener;
+  #prefix: string;
+  #size = 0;
+  #partial: ByteString = "";
+  /** A whole header line, kept until the next line shows that it is not continued. */
+  #held: ByteString = "";
+
+  constructor(onLine: LineListener = () => {}, protocol: "HTTP" | "RTSP" = "HTTP") {
+    this.#onLine = onLine;
+    this.#prefix = protocol + "/";
+  }
+
+  /** Whether any byte has come. */
+  get started(): boolean {
+    return this.#size > 0;
+  }
+
+  /** Takes bytes up to the end of the head, and returns the rest. */
+  push(bytes: Uint8Array): Uint8Array {
+    let at = 0;
+    while (at < bytes.length && !this.done && this.foreign === undefined) {
+      const end = endOfBlock(bytes, at);
+      this.#take(fromBytes(bytes.subarray(at, end)));
+      at = end;
+    }
+    return bytes.subarray(at);
+  }
+
+  /** The input has ended. Returns whether that was between two lines. */
+  end(): boolean {
+    if (!this.statusLine && this.#partial) this.foreign = this.#partial;
+    this.#releaseHeld();
+    return this.#partial === "";
+  }
+
+  #take(text: ByteString): void {
+    if (!this.statusLine && this.#size < this.#prefix.length) {
+      const start = (this.#partial + text.slice(0, 5)).slice(0, 5).toUpperCase();
+      if (!this.#prefix.startsWith(start)) {
+        this.#size += text.length;
+        this.foreign = this.#partial + text;
+        return;
+      }
+    }
+    for (let at = 0; at < text.length;) {
+      const end = text.indexOf("\n", at) + 1 || text.length;
+      this.#partial += text.slice(at, end);
+      this.#size += end - at;
+      at = end;
+      if (this.#partial.length >= MAX_HEADER_LINE) throw tooLong();
+      if (text[end - 1] !== "\n") return;
+      const line = this.#partial;
+      this.#partial = "";
+      this.#line(line);
+    }
+  }
+
+  #line(line: ByteString): void {
+    const indented = line[0] === " " || line[0] === "\t";
+    if (!indented) this.#releaseHeld();
+    if (this.#size > MAX_HEAD_SIZE) {
+      const message = `Too large response headers: ${this.#size} > ${MAX_HEAD_SIZE}`;
+      throw new CurlError(Exit.Receive, message);
+    }
+    if (!this.statusLine) {
+      this.statusLine = parseStatusLine(contentOf(line), this.#prefix);
+      this.#onLine(line);
+    } else if (line === "\r\n" || line === "\n") {
+      this.done = true;
+      this.#onLine(line);
+    } else if (indented && this.#held) {
+      this.#held = `${trimBlanks(contentOf(this.#held))} ${line.replace(/^[ \t]+/, "")}`;
+      if (this.#held.length >= MAX_HEADER_LINE) throw tooLong();
+    } else this.#held = line;
+  }
+
+  #releaseHeld(): void {
+    const line = this.#held;
+    if (!line) return;
+    this.#held = "";
+    const header = parseHeaderLine(line);
+    if (this.headers.push(header) > MAX_HEADER_COUNT) {
+      throw new CurlError(Exit.TooLarge, `Too many response headers, ${MAX_HEADER_COUNT} is max`);
+    }
+    this.#onLine(line, header);
+  }
+}
+
+/** Just past the next line that may be blank, so that body bytes are never decoded as text. */
+function endOfBlock(bytes: Uint8Array, start: number): number {
+  for (let at = start;;) {
+    const lineEnd = bytes.indexOf(LF, at);
+    if (lineEnd < 0) return bytes.length;
+    if (lineEnd === at || (lineEnd === at + 1 && bytes[at] === CR)) return lineEnd + 1;
+    at = lineEnd + 1;
+  }
+}
+
+function tooLong(): CurlError {
+  return new CurlError(Exit.TooLarge, `A response header is longer than ${MAX_HEADER_LINE} bytes`);
+}
+
+/** A line without its end. No other CR, and no NUL, may be in it. */
+function contentOf(line: ByteString): ByteString {
+  const content = line.slice(0, line.endsWith("\r\n") ? -2 : -1);
+  if (content.includes("\0")) throw new CurlError(Exit.WeirdServerReply, "Nul byte in header");
+  if (content.includes("\r")) {
+    throw new CurlError(Exit.WeirdServerReply, "Carriage return found in header");
+  }
+  return content;
+}
+
+/** Parses a header or trailer line that has its line end. */
+export function parseHeaderLine(line: ByteString): Header {
+  const content = contentOf(line);
+  const colon = content.indexOf(":");
+  if (colon < 0) throw new CurlError(Exit.WeirdServerReply, "Header without colon");
+  return { name: content.slice(0, colon), value: trimBlanks(content.slice(colon + 1)) };
+}
+
+function parseStatusLine(line: ByteString, prefix: string): StatusLine {
+  const match = /^(1\.[01]|2|3)[ \t](\d{3})[ \t]?(.*)/s.exec(line.slice(prefix.length));
+  if (!match) {
+    const part = line[prefix.length] === "1" ? "HTTP/1 subversion" : "HTTP version";
+    throw new CurlError(Exit.UnsupportedProtocol, `Unsupported ${part} in response`);
+  }
+  if (match[2][0] === "0") {
+    throw new CurlError(Exit.UnsupportedProtocol, "Unsupported response code in HTTP response");
+  }
+  return { version: match[1] as StatusLine["version"], status: Number(match[2]), reason: match[3] };
+}
+
+/** The values of all the headers with this lower-case name. */
+export function headerValues(headers: readonly Header[], name: string): ByteString[] {
+  const values = [];
+  for (const header of headers) {
+    if (header.name.length === name.length && lowerAscii(header.name) === name) {
+      values.push(header.value);
+    }
+  }
+  return values;
+}
+
+/** The items of a comma-separated header value, in lower case. */
+export function listItems(value: ByteString): ByteString[] {
+  return lowerAscii(value).split(",").map(trimBlanks).filter(Boolean);
+}

@@ -1,0 +1,57 @@
+import { CurlError, Exit } from "../core/errors.ts";
+import type { Transfer } from "../core/transfer.ts";
+
+/** The longest delay that a timer takes. */
+const MAX_TIMER = 2 ** 31 - 1;
+/** How many once-a-second samples the current speed is taken over. */
+const SPEED_WINDOW = 5;
+
+/** Aborts the transfer when it breaks `--max-time` or `--speed-limit`. */
+export function enforceDeadlines(transfer: Transfer): void {
+  const { maxTime, speedLimit, speedTime } = transfer.settings;
+  if (maxTime) limitTime(transfer, maxTime);
+  if (speedLimit !== 0 && speedTime !== 0 && (speedLimit || speedTime)) {
+    limitSlowness(transfer, speedLimit ?? 1, speedTime ?? 30_000);
+  }
+}
+
+function limitTime(transfer: Transfer, limit: number): void {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const check = () => {
+    const elapsed = performance.now() - transfer.info.started;
+    if (elapsed < limit) timer = setTimeout(check, Math.min(MAX_TIMER, Math.ceil(limit - elapsed)));
+    else transfer.abort(new CurlError(Exit.Timeout, timeoutMessage(transfer, Math.floor(elapsed))));
+  };
+  transfer.hold({ close: () => clearTimeout(timer) });
+  check();
+}
+
+function timeoutMessage({ info }: Transfer, elapsed: number): string {
+  const after = `timed out after ${elapsed} milliseconds`;
+  if (info.connectionId === undefined && info.times.preTransfer === undefined) {
+    return `${info.times.nameLookup === undefined ? "Resolving" : "Connection"} ${after}`;
+  }
+  const total = info.downloadSize === undefined ? "" : ` out of ${info.downloadSize}`;
+  return `Operation ${after} with ${info.downloaded}${total} bytes received`;
+}
+
+function limitSlowness(transfer: Transfer, bytesPerSecond: number, patience: number): void {
+  const { info } = transfer;
+  const recent: number[] = [];
+  let lastTotal = 0;
+  let slowFor = 0;
+  const timer = setInterval(() => {
+    if (info.times.preTransfer === undefined) return;
+    // The counts start again from zero at a redirect.
+    const total = info.downloaded + info.uploaded;
+    if (recent.push(total < lastTotal ? total : total - lastTotal) > SPEED_WINDOW) recent.shift();
+    lastTotal = total;
+    const speed = recent.reduce((sum, bytes) => sum + bytes) / recent.length;
+    slowFor = speed < bytesPerSecond ? slowFor + 1000 : 0;
+    if (slowFor < patience) return;
+    const message = `Operation too slow. Less than ${bytesPerSecond} bytes/sec transferred ` +
+      `the last ${Math.round(patience / 1000)} seconds`;
+    transfer.abort(new CurlError(Exit.Timeout, message));
+  }, 1000);
+  transfer.hold({ close: () => clearInterval(timer) });
+}

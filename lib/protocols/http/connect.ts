@@ -1,0 +1,87 @@
+import { CurlError, Exit } from "../../core/errors.ts";
+import { lazy } from "../../core/lazy.ts";
+import { usesTls } from "../../core/schemes.ts";
+import type { HttpSettings } from "../../core/settings/http.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import type { Connection } from "../../net/connection.ts";
+import type { Route } from "../../net/route.ts";
+import type { Session } from "../session.ts";
+import type { HttpChannel } from "./channel.ts";
+import { Http1Channel } from "./http1.ts";
+import type { Multiplexer } from "./multiplexer.ts";
+
+export const loadHttp2 = lazy(() => import("../http2/channel.ts"));
+const loadMultiplexer = lazy(() => import("./multiplexer.ts"));
+const loadQuic = lazy(() => import("./quic_race.ts"));
+
+/** Where a request goes, and what the connection must be like. */
+export interface Destination {
+  readonly route: Route;
+  readonly version: HttpSettings["version"];
+  /** Equal for the requests that may share a connection. */
+  readonly key: string;
+}
+
+/** A channel that is ready for one request: an open one where possible, or else a new one. */
+export async function acquireChannel(
+  transfer: Transfer,
+  session: Session,
+  destination: Destination,
+): Promise<HttpChannel> {
+  const { version, key, route } = destination;
+  const secure = usesTls(transfer.url.scheme);
+  if (version === "3-only" && !secure) {
+    throw new CurlError(Exit.UrlMalformed, "HTTP/3 requested for non-HTTPS URL");
+  }
+  const idle = session.network.pool.take<Http1Channel>(key, transfer);
+  if (idle) return idle;
+  const open = () => openChannel(transfer, session, destination);
+  const mayMultiplex = secure
+    ? !version?.startsWith("1")
+    : version?.startsWith("2") || (route.forwarding && transfer.settings.proxy.http2);
+  if (!mayMultiplex) return open();
+  const channel = await (session.multiplexer ?? await multiplexerOf(session))
+    .acquire(key, transfer, open);
+  if (channel.version !== "1.1") session.hostSlots?.release(transfer);
+  return channel;
+}
+
+export async function multiplexerOf(session: Session): Promise<Multiplexer> {
+  const { Multiplexer } = await loadMultiplexer();
+  return session.multiplexer ??= new Multiplexer(session.limits);
+}
+
+async function openChannel(
+  transfer: Transfer,
+  session: Session,
+  destination: Destination,
+): Promise<HttpChannel> {
+  const { route, version, key } = destination;
+  const { network } = session;
+  const tls = usesTls(transfer.url.scheme);
+  const overTcp = async (): Promise<HttpChannel> => {
+    const alpn = protocolsToOffer(transfer, destination);
+    const connection = await network.connect(transfer, route, { tls, alpn });
+    if (speaksHttp2(connection, destination)) {
+      const channel = transfer.hold(new (await loadHttp2()).Http2Channel(connection));
+      transfer.release(connection);
+      return channel;
+    }
+    transfer.note("using HTTP/1.x");
+    return new Http1Channel(connection, { pool: network.pool, key, viaProxy: route.forwarding });
+  };
+  if (!tls || !version?.startsWith("3")) return overTcp();
+  const fallback = version === "3" ? overTcp : undefined;
+  return (await loadQuic()).connectQuicFirst(transfer, network, route, fallback);
+}
+
+function protocolsToOffer({ settings }: Transfer, { route, version }: Destination): string[] {
+  if (route.forwarding) return settings.proxy.http2 ? ["h2", "http/1.1"] : ["http/1.1"];
+  if (version === "1.0") return ["http/1.0", "http/1.1"];
+  if (version === "1.1") return ["http/1.1"];
+  return version === "2-prior-knowledge" ? ["h2"] : ["h2", "http/1.1"];
+}
+
+function speaksHttp2({ tls }: Connection, { route, version }: Destination): boolean {
+  return tls?.alpn === "h2" || (version === "2-prior-knowledge" && !route.forwarding);
+}

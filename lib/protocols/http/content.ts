@@ -1,0 +1,53 @@
+import { type BodySource, memorySource, skipping, withCrlf } from "../../core/body.ts";
+import type { ByteString } from "../../core/bytes.ts";
+import { CurlError, Exit } from "../../core/errors.ts";
+import { lazy } from "../../core/lazy.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import { UserHeaders } from "./user_headers.ts";
+
+const loadMime = lazy(() => import("../mime/mime.ts"));
+
+/** What a request sends. */
+export interface Content {
+  readonly method: "POST" | "PUT";
+  readonly source: BodySource;
+  /** The Content-Type to add unless the user gave one. */
+  readonly defaultType?: ByteString;
+  /** A form's Content-Type, which has the user's merged into it. */
+  readonly formType?: ByteString;
+  /** The Content-Range value. */
+  readonly range?: ByteString;
+}
+
+/** The body that `-T`, `-F` or `-d` gives, from the resume offset on. */
+export async function contentOf(transfer: Transfer): Promise<Content> {
+  const { settings, request: { resumeFrom } } = transfer;
+  const whole = await wholeContent(transfer);
+  const { size = -1 } = whole.source;
+  let { source } = whole;
+  let range = settings.range && `bytes ${settings.range}/${size}`;
+  if (resumeFrom === "auto") range = `bytes 0-${size - 1}/${size}`;
+  else if (resumeFrom > 0) {
+    source = skipping(source, resumeFrom);
+    if (source.size === 0) {
+      throw new CurlError(Exit.PartialFile, "File already completely uploaded");
+    }
+    range = `bytes ${resumeFrom}-${size - 1}/${size}`;
+  }
+  return { ...whole, source: settings.crlf ? withCrlf(source) : source, range };
+}
+
+async function wholeContent({ settings, request: { upload } }: Transfer): Promise<Content> {
+  if (upload) return { method: "PUT", source: upload };
+  if (!settings.form) {
+    const defaultType = "application/x-www-form-urlencoded";
+    return { method: "POST", source: memorySource(settings.postData), defaultType };
+  }
+  const type = UserHeaders.of(settings.headers).get("content-type");
+  const { contentType, body } = (await loadMime()).encodeMime(settings.form, {
+    style: "form",
+    headers: type ? [`Content-Type: ${type}`] : [],
+    backslashEscapes: settings.formEscape,
+  });
+  return { method: "POST", source: body, formType: contentType };
+}

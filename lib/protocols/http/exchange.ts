@@ -1,0 +1,172 @@
+import { type ByteString, splitOnce, trimBlanks } from "../../core/bytes.ts";
+import { lazy } from "../../core/lazy.ts";
+import type { HttpSettings } from "../../core/settings/http.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import type { Route } from "../../net/route.ts";
+import type { Stores } from "../../stores/stores.ts";
+import type { Session } from "../session.ts";
+import {
+  type HttpChannel,
+  type HttpRequest,
+  type HttpResponse,
+  type MultiplexedChannel,
+  Unprocessed,
+} from "./channel.ts";
+import { acquireChannel, type Destination } from "./connect.ts";
+import { Http1Channel } from "./http1.ts";
+import type { Logins } from "./logins.ts";
+import type { Intent } from "./redirect.ts";
+import { buildRequest, hostHeader, type RequestPlan, requestTarget } from "./request.ts";
+import type { Upgrade } from "./upgrade.ts";
+
+/** How often a request that no server processed is sent again. */
+const MAX_RESENDS = 5;
+
+const loadUpgrade = lazy(() => import("./upgrade.ts"));
+
+/** What stays the same for all the requests to one URL. */
+export interface Visit {
+  readonly transfer: Transfer;
+  readonly session: Session;
+  readonly intent: Intent;
+  readonly stores?: Stores;
+  readonly logins?: Logins;
+  route: Route;
+  version: HttpSettings["version"];
+  altUsed?: ByteString;
+  noExpect: boolean;
+  http10: boolean;
+  /** The connection that a login in progress must continue on. */
+  pinned?: Http1Channel;
+}
+
+export interface Exchange {
+  readonly channel: HttpChannel;
+  readonly request: HttpRequest;
+  readonly response: HttpResponse;
+  readonly upgrade?: Upgrade;
+  /** The body was held back for a login's first leg. */
+  readonly probed: boolean;
+}
+
+/** Sends the request once, or again where a stale connection lost it. */
+export async function exchange(visit: Visit): Promise<Exchange> {
+  const { transfer, session } = visit;
+  for (let resends = 0;; resends++) {
+    const destination = destinationOf(visit);
+    const channel = takePinned(visit) ?? await acquireChannel(transfer, session, destination);
+    try {
+      return await sendOn(channel, visit, destination);
+    } catch (error) {
+      if (!(error instanceof Unprocessed) || resends === MAX_RESENDS || transfer.failure) {
+        throw error;
+      }
+      if (error.needsHttp1) visit.version = "1.1";
+      transfer.note(`Connection died, retrying a fresh connect (retry count: ${resends + 1})`);
+    }
+  }
+}
+
+function destinationOf({ route, version, logins }: Visit): Destination {
+  const identity = logins?.connectionIdentity;
+  // A login that belongs to a connection cannot work where requests share one.
+  if (identity !== undefined && version !== "1.0") version = "1.1";
+  const family = version === "1.0" ? "1.1" : version ?? "";
+  return { route, version, key: `${route.key} ${family} ${identity ?? ""}` };
+}
+
+function takePinned(visit: Visit): Http1Channel | undefined {
+  const { pinned } = visit;
+  if (!pinned) return undefined;
+  visit.pinned = undefined;
+  pinned.pinned = false;
+  return pinned.usable() ? pinned : undefined;
+}
+
+async function sendOn(
+  channel: HttpChannel,
+  visit: Visit,
+  destination: Destination,
+): Promise<Exchange> {
+  const { transfer } = visit;
+  let upgrade: Upgrade | undefined;
+  let plan: RequestPlan;
+  let request: HttpRequest;
+  try {
+    if (channel instanceof Http1Channel) upgrade = await upgradeOffer(channel, visit, destination);
+    plan = await planRequest(channel, visit, upgrade);
+    request = buildRequest(transfer, plan);
+    announce(request, plan, transfer);
+  } catch (error) {
+    if (!(channel instanceof Http1Channel)) (channel as MultiplexedChannel).unreserve();
+    throw error;
+  }
+  const response = await channel.send(request, transfer);
+  visit.http10 ||= response.version === "1.0";
+  return { channel, request, response, upgrade, probed: plan.probing };
+}
+
+function upgradeOffer(
+  channel: Http1Channel,
+  { transfer, session, http10 }: Visit,
+  { route, version, key }: Destination,
+): Promise<Upgrade> | undefined {
+  const { scheme } = transfer.url;
+  if (scheme === "ws" || scheme === "wss") {
+    return loadUpgrade().then((module) => module.upgradeToWebSocket(channel, transfer));
+  }
+  if (version === "2" && scheme === "http" && !route.forwarding && !http10) {
+    return loadUpgrade().then((module) => module.upgradeToHttp2(channel, transfer, session, key));
+  }
+}
+
+async function planRequest(
+  channel: HttpChannel,
+  visit: Visit,
+  upgrade: Upgrade | undefined,
+): Promise<RequestPlan> {
+  const { transfer, logins, stores, intent: { customMethod, content }, route } = visit;
+  const method = customMethod ?? (transfer.settings.headOnly ? "HEAD" : content?.method ?? "GET");
+  const target = requestTarget(transfer, route.forwarding);
+  const host = hostHeader(transfer);
+  const authorization = logins
+    ? await logins.headers({ method, target, host, content }, channel.connection)
+    : [];
+  const http10 = channel instanceof Http1Channel && (visit.http10 || channel.sawHttp10);
+  return {
+    method,
+    target,
+    host,
+    content,
+    version: http10 ? "1.0" : channel.version,
+    forwarding: route.forwarding,
+    authorization,
+    probing: content !== undefined && (logins?.probing ?? false),
+    noExpect: visit.noExpect,
+    altUsed: visit.altUsed,
+    upgrade,
+    cookies: stores && ((length) => stores.cookies(transfer, cookieHost(transfer), length)),
+  };
+}
+
+/** The host that cookies belong to: that of the Host header. */
+export function cookieHost(transfer: Transfer): ByteString {
+  const [, address, name] = /^(?:\[(.*)\]|([^:]*))/.exec(hostHeader(transfer) ?? "")!;
+  return address || name || transfer.url.host;
+}
+
+function announce(request: HttpRequest, { version }: RequestPlan, transfer: Transfer): void {
+  const { info } = transfer;
+  if (transfer.failure) throw transfer.failure;
+  if (info.method !== undefined) info.request++;
+  info.method = request.method;
+  info.downloaded = info.uploaded = 0;
+  info.downloadSize = info.uploadSize = undefined;
+  transfer.mark("preTransfer");
+  if (!transfer.observed) return;
+  const headers = request.lines.map((line) => {
+    const [name, value = ""] = splitOnce(line, ":");
+    return { name, value: trimBlanks(value) };
+  });
+  transfer.emit({ type: "http-request", method: request.method, version, headers });
+}

@@ -1,0 +1,135 @@
+import { CurlError, Exit } from "../../core/errors.ts";
+import { bracketed } from "../../core/host.ts";
+import { lazy } from "../../core/lazy.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import type { Url } from "../../core/url.ts";
+import { planRoute, type Route } from "../../net/route.ts";
+import type { Protocol } from "../protocol.ts";
+import type { Session } from "../session.ts";
+import type { HttpResponse } from "./channel.ts";
+import { cookieHost, type Exchange, exchange, type Visit } from "./exchange.ts";
+import { Http1Channel } from "./http1.ts";
+import type { Intent } from "./redirect.ts";
+import { deliverResponse, recordResponse, skipBody } from "./response.ts";
+
+/** How many requests a server can draw out of us for one URL by challenging them. */
+const MAX_CHALLENGES = 20;
+
+const loadContent = lazy(() => import("./content.ts"));
+const loadLogins = lazy(() => import("./logins.ts"));
+const loadRedirect = lazy(() => import("./redirect.ts"));
+
+/** What the redirects so far have made of each transfer's request. */
+const redirectedIntents = new WeakMap<Transfer, Intent>();
+
+/** HTTP of every version, WebSocket, and any URL that an HTTP proxy fetches for us. */
+export const perform: Protocol = async (transfer, session, route) => {
+  const visit = await startVisit(transfer, session, route);
+  for (let round = 0; round <= MAX_CHALLENGES; round++) {
+    const sent = await exchange(visit);
+    const { upgrade, request } = sent;
+    let { response } = sent;
+    let location = await learnFrom(response, visit);
+    if (upgrade && response.status === 101) {
+      const switched = await upgrade.accept(response, request);
+      if (!switched) return;
+      location = await learnFrom(response = switched, visit);
+    }
+    if (await mustSendAgain(response, sent, visit)) {
+      await skipBody(response, transfer);
+      continue;
+    }
+    if (location && transfer.settings.http.follow) return follow(location, response, visit);
+    upgrade?.refused?.(response);
+    if (location) {
+      transfer.info.redirectUrl = (await loadRedirect()).describeRedirect(transfer, location);
+    }
+    return deliverResponse(response, transfer, !visit.intent.content);
+  }
+  throw new CurlError(Exit.TooManyRedirects, `Maximum (${MAX_CHALLENGES}) challenges answered`);
+};
+
+async function startVisit(transfer: Transfer, session: Session, route: Route): Promise<Visit> {
+  const { settings: { auth, http, proxy }, url, credentials } = transfer;
+  const webSocket = url.scheme.startsWith("ws");
+  const intent = redirectedIntents.get(transfer) ?? await firstIntent(transfer, webSocket);
+  const logsIn = credentials || auth.schemes.length > 0 || auth.bearer || auth.awsSigv4 ||
+    (route.forwarding && (route.proxy?.credentials || proxy.authSchemes.length > 0));
+  const visit: Visit = {
+    transfer,
+    session,
+    intent,
+    stores: await session.storesFor(transfer),
+    logins: logsIn ? new (await loadLogins()).Logins(transfer, route) : undefined,
+    route,
+    version: webSocket ? "1.1" : http.version,
+    noExpect: false,
+    http10: http.version === "1.0" || (intent.http10 ?? false),
+  };
+  if (visit.stores && url.scheme === "https") await useAlternativeService(visit);
+  return visit;
+}
+
+async function firstIntent(transfer: Transfer, webSocket: boolean): Promise<Intent> {
+  const { settings, request: { upload } } = transfer;
+  // A WebSocket sends its upload as frames, after the handshake.
+  const hasContent = !webSocket && (upload ?? settings.form ?? settings.postData) !== undefined;
+  return {
+    customMethod: settings.customRequest,
+    content: hasContent ? await (await loadContent()).contentOf(transfer) : undefined,
+  };
+}
+
+async function useAlternativeService(visit: Visit): Promise<void> {
+  const { transfer, route, version } = visit;
+  if (route.host !== transfer.url.host || route.port !== transfer.url.port) return;
+  const alpns = version?.startsWith("1")
+    ? ["h1"]
+    : version === "3-only"
+    ? ["h3"]
+    : version?.startsWith("2")
+    ? ["h2", "h1"]
+    : ["h3", "h2", "h1"];
+  const alternative = visit.stores?.alternative(transfer, alpns);
+  if (!alternative) return;
+  visit.altUsed = `${bracketed(alternative.host)}:${alternative.port}`;
+  transfer.note(`Alt-svc connecting to [${alternative.alpn}]${visit.altUsed}`);
+  visit.route = await planRoute(transfer, alternative);
+  if (alternative.alpn === "h3") visit.version ??= "3";
+  if (alternative.alpn === "h1") visit.version ??= "1.1";
+}
+
+/** Returns the Location of a redirect. */
+async function learnFrom(response: HttpResponse, { transfer, stores }: Visit) {
+  if (stores) await stores.learn(transfer, response, cookieHost(transfer));
+  return recordResponse(response, transfer);
+}
+
+/** Whether the response asks for the same request again: with a login, or without `Expect`. */
+async function mustSendAgain(
+  response: HttpResponse,
+  { channel, request, probed }: Exchange,
+  visit: Visit,
+): Promise<boolean> {
+  const { logins, transfer } = visit;
+  if (response.status === 417 && request.expectContinue && !visit.noExpect) {
+    transfer.note("Got HTTP failure 417 while waiting for a 100");
+    return visit.noExpect = true;
+  }
+  if (!logins) return false;
+  const challenged = await logins.respond(response, channel.connection);
+  if (challenged && logins.connectionIdentity !== undefined && channel instanceof Http1Channel) {
+    channel.pinned = true;
+    visit.pinned = channel;
+  }
+  return challenged || (probed && response.status < 300);
+}
+
+async function follow(location: string, response: HttpResponse, visit: Visit): Promise<Url> {
+  const { transfer, intent, http10 } = visit;
+  const { intentAfterRedirect, redirectTarget } = await loadRedirect();
+  await skipBody(response, transfer);
+  const next = intentAfterRedirect({ ...intent, http10 }, response.status, transfer);
+  redirectedIntents.set(transfer, next);
+  return redirectTarget(transfer, location);
+}

@@ -1,0 +1,123 @@
+import type { Transfer } from "../../core/transfer.ts";
+import { noteReuse } from "../../net/pool.ts";
+import type { ParallelLimits } from "../session.ts";
+import type { HttpChannel, MultiplexedChannel } from "./channel.ts";
+
+/** How many destinations are remembered. Past that, idle ones are closed, oldest first. */
+const MAX_DESTINATIONS = 32;
+
+interface Destination {
+  channels: MultiplexedChannel[];
+  /** A connection is being made that may turn out to have room for everybody. */
+  connecting: boolean;
+  /** The last connection here spoke HTTP/1, so waiting for another is pointless. */
+  http1: boolean;
+  waiting: (() => void)[];
+}
+
+export function isMultiplexed(channel: HttpChannel): channel is MultiplexedChannel {
+  return channel.version !== "1.1";
+}
+
+/** Shares HTTP/2 and HTTP/3 connections between transfers. */
+export class Multiplexer {
+  #destinations = new Map<string, Destination>();
+  #limits: ParallelLimits;
+
+  constructor(limits: ParallelLimits) {
+    this.#limits = limits;
+  }
+
+  /** A shared channel with a place reserved, or else the one that `open` gives. */
+  async acquire(
+    key: string,
+    transfer: Transfer,
+    open: () => Promise<HttpChannel>,
+  ): Promise<HttpChannel> {
+    for (;;) {
+      const destination = this.#destination(key);
+      const shared = destination.channels.find((channel) => channel.usable() && channel.hasRoom);
+      if (shared) {
+        shared.reserve();
+        noteReuse(transfer, shared.connection);
+        return shared;
+      }
+      if (!this.#mustWait(destination)) return this.#open(key, transfer, open);
+      await new Promise<void>((resolve) => destination.waiting.push(resolve));
+      if (transfer.failure) throw transfer.failure;
+    }
+  }
+
+  /** Takes a channel over from the transfer that opened it. */
+  add(key: string, channel: MultiplexedChannel, transfer: Transfer): void {
+    const destination = this.#destination(key);
+    transfer.release(channel);
+    destination.channels.push(channel);
+    channel.onRoom = () => wake(destination);
+  }
+
+  async close(): Promise<void> {
+    const channels = [...this.#destinations.values()].flatMap(({ channels }) => channels);
+    await Promise.all(channels.map(retire));
+  }
+
+  #mustWait(destination: Destination): boolean {
+    destination.channels = destination.channels.filter((channel) => {
+      if (channel.usable() || channel.active > 0) return true;
+      channel.close();
+      return false;
+    });
+    if (destination.connecting && !destination.http1 && !this.#limits.immediate) return true;
+    return destination.channels.length >= (this.#limits.maxPerHost || Infinity);
+  }
+
+  async #open(
+    key: string,
+    transfer: Transfer,
+    open: () => Promise<HttpChannel>,
+  ): Promise<HttpChannel> {
+    const destination = this.#destination(key);
+    destination.connecting = true;
+    const finish = transfer.hold({
+      close() {
+        destination.connecting = false;
+        wake(destination);
+      },
+    });
+    try {
+      const channel = await open();
+      destination.http1 = !isMultiplexed(channel);
+      if (isMultiplexed(channel)) {
+        channel.reserve();
+        this.add(key, channel, transfer);
+      }
+      return channel;
+    } finally {
+      transfer.release(finish);
+      finish.close();
+    }
+  }
+
+  #destination(key: string): Destination {
+    let destination = this.#destinations.get(key);
+    if (destination) return destination;
+    for (const [oldKey, old] of this.#destinations) {
+      if (this.#destinations.size < MAX_DESTINATIONS) break;
+      if (old.connecting || old.channels.some((channel) => channel.active > 0)) continue;
+      old.channels.forEach(retire);
+      this.#destinations.delete(oldKey);
+    }
+    destination = { channels: [], connecting: false, http1: false, waiting: [] };
+    this.#destinations.set(key, destination);
+    return destination;
+  }
+}
+
+function wake(destination: Destination): void {
+  if (destination.waiting.length > 0) destination.waiting.splice(0).forEach((resume) => resume());
+}
+
+async function retire(channel: MultiplexedChannel): Promise<void> {
+  await channel.shutdown?.().catch(() => {});
+  channel.close();
+}

@@ -1,0 +1,56 @@
+import type { ByteString } from "../../core/bytes.ts";
+import { CurlError, Exit } from "../../core/errors.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import { formatUrl, resolveUrl, type Url } from "../../core/url.ts";
+import type { Content } from "./content.ts";
+
+/** The part of a request that redirects can change. */
+export interface Intent {
+  /** `-X`. */
+  readonly customMethod?: ByteString;
+  readonly content?: Content;
+  /** A server on the way spoke HTTP/1.0, so the rest of the transfer does too. */
+  readonly http10?: boolean;
+}
+
+/** Where a Location leads. Throws exit 3 when it is malformed. */
+export function redirectTarget({ url, settings }: Transfer, location: ByteString): Url {
+  try {
+    return resolveUrl(url, location, { pathAsIs: settings.pathAsIs });
+  } catch (error) {
+    if (!(error instanceof CurlError)) throw error;
+    const reason = error.message.replace("URL rejected: ", "");
+    throw new CurlError(
+      Exit.UrlMalformed,
+      `The redirect target URL could not be parsed: ${reason}`,
+    );
+  }
+}
+
+/** `%{redirect_url}` for a redirect that is not followed, where a malformed one is no error. */
+export function describeRedirect(transfer: Transfer, location: ByteString): ByteString {
+  try {
+    return formatUrl(redirectTarget(transfer, location));
+  } catch {
+    return location;
+  }
+}
+
+/** Drops the body where the status code turns the request into a GET. */
+export function intentAfterRedirect(intent: Intent, status: number, transfer: Transfer): Intent {
+  const { post301, post302, post303, follow } = transfer.settings.http;
+  const isPost = intent.content?.method === "POST";
+  const becomesGet = status === 303
+    ? !(isPost && post303)
+    : isPost && ((status === 301 && !post301) || (status === 302 && !post302));
+  if (!becomesGet) return intent;
+  const customMethod = follow === "follow" ? undefined : intent.customMethod;
+  if (intent.content || intent.customMethod) {
+    transfer.note(
+      customMethod
+        ? `Stick to ${customMethod} instead of GET`
+        : `Switch to GET because of ${status} response`,
+    );
+  }
+  return { ...intent, customMethod, content: undefined };
+}

@@ -1,0 +1,45 @@
+import { type ByteString, lowerAscii, trimBlanks } from "../../core/bytes.ts";
+
+interface UserHeader {
+  /** In lower case. */
+  readonly name: string;
+  readonly value: ByteString;
+  /** What to send. `Name:` sends nothing: it only removes the header that we would add. */
+  readonly line?: ByteString;
+}
+
+const parsed = new WeakMap<readonly ByteString[], UserHeaders>();
+
+/** The lines of `-H` or `--proxy-header`. */
+export class UserHeaders {
+  readonly all: readonly UserHeader[];
+
+  private constructor(lines: readonly ByteString[]) {
+    this.all = lines.flatMap((line) => parseLine(line) ?? []);
+  }
+
+  static of(lines: readonly ByteString[]): UserHeaders {
+    let headers = parsed.get(lines);
+    if (!headers) parsed.set(lines, headers = new UserHeaders(lines));
+    return headers;
+  }
+
+  /** The first value for a lower-case name, which may be empty. */
+  get(name: string): ByteString | undefined {
+    for (const header of this.all) if (header.name === name) return header.value;
+  }
+
+  has(name: string): boolean {
+    return this.get(name) !== undefined;
+  }
+}
+
+function parseLine(line: ByteString): UserHeader | undefined {
+  const [, given, separator, rest] = /^([^:;]+)([:;])(.*)$/s.exec(line) ?? [];
+  if (!given) return undefined;
+  const name = lowerAscii(given);
+  const value = trimBlanks(rest);
+  if (separator === ":") return { name, value, line: value ? line : undefined };
+  if (rest === "") return { name, value, line: given + ":" };
+  return { name, value, line: /:[ \t]*[^ \t]/.test(rest) ? line : undefined };
+}

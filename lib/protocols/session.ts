@@ -1,0 +1,45 @@
+import type { ByteString } from "../core/bytes.ts";
+import type { Process } from "../core/process.ts";
+import type { Transfer } from "../core/transfer.ts";
+import { Network } from "../net/network.ts";
+import type { Stores } from "../stores/stores.ts";
+import type { HostSlots } from "./host_slots.ts";
+import type { Multiplexer } from "./http/multiplexer.ts";
+
+export interface ParallelLimits {
+  /** `--parallel-max-host`. Zero means no cap. */
+  readonly maxPerHost?: number;
+  /** `--parallel-immediate`. */
+  readonly immediate?: boolean;
+}
+
+/** What the transfers of one run share. The optional parts exist once a transfer has needed them. */
+export class Session {
+  readonly network: Network;
+  readonly limits: ParallelLimits;
+  hostSlots?: HostSlots;
+  multiplexer?: Multiplexer;
+  #stores?: Promise<Stores>;
+
+  constructor(process: Process, limits: ParallelLimits = {}) {
+    this.limits = limits;
+    this.network = new Network(process, {
+      tunnelOverHttp2: async (...args) =>
+        (await import("./http2/tunnel.ts")).tunnelOverHttp2(...args),
+    });
+  }
+
+  /** The cookie, HSTS and Alt-Svc stores, when the transfer's settings use any of them. */
+  storesFor({ settings: { http } }: Transfer): Promise<Stores> | undefined {
+    const lists = http.cookies.length + http.cookieFiles.length + http.hsts.length +
+      http.altSvc.length;
+    if (lists === 0 && http.cookieJar === undefined) return undefined;
+    return this.#stores ??= import("../stores/stores.ts").then(({ Stores }) => new Stores());
+  }
+
+  /** Saves the stores and says goodbye on every connection. */
+  async close(warn: (text: ByteString) => void): Promise<void> {
+    await (await this.#stores)?.save(warn);
+    await Promise.all([this.multiplexer?.close(), this.network.pool.close()]);
+  }
+}
