@@ -1,0 +1,59 @@
+import { decodeBase64, toBytes } from "../../core/bytes.ts";
+import type { Challenge } from "../challenge.ts";
+import {
+  authenticateMessage,
+  negotiateMessage,
+  type NtlmChallenge,
+  parseNtlmChallenge,
+} from "../ntlm.ts";
+import type { Authorization, AuthRequest, Login, Mechanism } from "./mechanism.ts";
+
+/** How far a handshake has come. A connection without one has not begun. */
+type Stage = "invited" | NtlmChallenge | "answered" | "authenticated";
+
+/** NTLM logs in a connection, so its state outlives the transfer. */
+const STAGES = { server: new WeakMap<object, Stage>(), proxy: new WeakMap<object, Stage>() };
+
+export class NtlmMechanism implements Mechanism {
+  readonly #login: Login;
+  readonly #stages: WeakMap<object, Stage>;
+  #finished = false;
+
+  constructor(login: Login) {
+    this.#login = login;
+    this.#stages = STAGES[login.target];
+  }
+
+  authorize({ connection }: AuthRequest): Authorization {
+    const stage = this.#stages.get(connection) ?? "invited";
+    this.#finished = stage !== "invited";
+    if (stage === "invited") return { value: `NTLM ${negotiateMessage().toBase64()}`, probe: true };
+    if (typeof stage === "string") {
+      this.#stages.set(connection, "authenticated");
+      return {};
+    }
+    this.#stages.set(connection, "answered");
+    const { message } = authenticateMessage(stage, this.#login.credentials);
+    return { value: `NTLM ${message.toBase64()}` };
+  }
+
+  accept({ token }: Challenge, tried: boolean, connection: object): boolean {
+    const { transfer } = this.#login;
+    const stage = this.#stages.get(connection);
+    this.#stages.delete(connection);
+    this.#finished = false;
+    if (!tried) return true;
+    if (stage === "answered" || (stage === "invited" && !token)) {
+      transfer.note("NTLM handshake rejected");
+      return false;
+    }
+    const next = token ? parseNtlmChallenge(toBytes(decodeBase64(token) ?? "")) : "invited";
+    if (next) this.#stages.set(connection, next);
+    else transfer.note("NTLM handshake failure (bad type-2 message)");
+    return next !== undefined;
+  }
+
+  lapsedOn(connection: object): boolean {
+    return this.#finished && !this.#stages.has(connection);
+  }
+}

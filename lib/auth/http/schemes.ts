@@ -1,0 +1,48 @@
+import { type ByteString, hasControlBytes } from "../../core/bytes.ts";
+import { CurlError, Exit } from "../../core/errors.ts";
+import { lazy } from "../../core/lazy.ts";
+import type { AuthScheme } from "../../core/settings/connection.ts";
+import type { Login, Mechanism } from "./mechanism.ts";
+
+interface Scheme {
+  /** As `-v` shows it. */
+  readonly title: string;
+  create(login: Login): Mechanism | Promise<Mechanism>;
+}
+
+const negotiate = lazy(() => import("./negotiate.ts"));
+const digest = lazy(() => import("./digest.ts"));
+const ntlm = lazy(() => import("./ntlm.ts"));
+const sigv4 = lazy(() => import("./aws_sigv4.ts"));
+
+/** Every scheme, the most preferred first. */
+export const SCHEMES: Record<AuthScheme, Scheme> = {
+  negotiate: {
+    title: "Negotiate",
+    create: async (login) => new (await negotiate()).NegotiateMechanism(login),
+  },
+  bearer: { title: "Bearer", create: ({ transfer }) => bearer(transfer.settings.auth.bearer!) },
+  digest: { title: "Digest", create: async (login) => new (await digest()).DigestMechanism(login) },
+  ntlm: { title: "NTLM", create: async (login) => new (await ntlm()).NtlmMechanism(login) },
+  basic: {
+    title: "Basic",
+    create: ({ credentials }) =>
+      fixed(`Basic ${btoa(`${credentials.user}:${credentials.password}`)}`),
+  },
+  "aws-sigv4": {
+    title: "AWS_SIGV4",
+    create: async (login) => (await sigv4()).sigv4Mechanism(login),
+  },
+};
+
+function bearer(token: ByteString): Mechanism {
+  if (hasControlBytes(token)) {
+    throw new CurlError(Exit.BadArgument, "--oauth2-bearer: the token has a control character");
+  }
+  return fixed(`Bearer ${token}`);
+}
+
+/** A scheme whose header never changes, so that it is worth sending only once. */
+function fixed(value: ByteString): Mechanism {
+  return { authorize: () => ({ value }), accept: (_challenge, tried) => !tried };
+}

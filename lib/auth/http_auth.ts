@@ -1,0 +1,170 @@
+import { type ByteString, lowerAscii } from "../core/bytes.ts";
+import type { Header } from "../core/events.ts";
+import type { Credentials } from "../core/info.ts";
+import { lazy } from "../core/lazy.ts";
+import type { AuthScheme } from "../core/settings/connection.ts";
+import type { Transfer } from "../core/transfer.ts";
+import type { AuthRequest, Login, Mechanism } from "./http/mechanism.ts";
+import { SCHEMES } from "./http/schemes.ts";
+
+export interface HttpAuthOptions {
+  readonly target: "server" | "proxy";
+  readonly host: ByteString;
+  readonly credentials?: Credentials;
+}
+
+/** What a transfer has learned of a server or proxy. It lasts through redirects. */
+interface Memory {
+  /** The peer and login that `mechanisms` belong to. */
+  owner: string;
+  mechanisms: Partial<Record<AuthScheme, Mechanism>>;
+  /** The scheme that a challenge led to. */
+  picked?: AuthScheme;
+}
+
+const TARGETS = {
+  server: {
+    title: "Server",
+    status: 401,
+    challenge: "www-authenticate",
+    answer: "Authorization",
+    userAnswer: /^authorization[:;]/i,
+    memories: new WeakMap<Transfer, Memory>(),
+  },
+  proxy: {
+    title: "Proxy",
+    status: 407,
+    challenge: "proxy-authenticate",
+    answer: "Proxy-Authorization",
+    userAnswer: /^proxy-authorization[:;]/i,
+    memories: new WeakMap<Transfer, Memory>(),
+  },
+} as const;
+
+/** How many challenges one URL may bring. After that the refusal is the response. */
+const MAX_CHALLENGES = 20;
+const NO_CREDENTIALS: Credentials = { user: "", password: "" };
+const challengeParser = lazy(() => import("./challenge.ts"));
+
+/** Chooses a scheme and answers challenges, for one URL and its server or its proxy. */
+export class HttpAuth {
+  /** Whether the last request was only the first leg of a handshake, and so goes without a body. */
+  probing = false;
+  readonly #login: Login;
+  readonly #target: typeof TARGETS["server" | "proxy"];
+  readonly #memory: Memory;
+  /** The schemes that may be used, the most preferred first. */
+  readonly #allowed: AuthScheme[];
+  /** The scheme to use without a challenge, when the user named just one. */
+  #preemptive?: AuthScheme;
+  #tried?: AuthScheme;
+  #overridden = false;
+  #challenges = 0;
+
+  constructor(transfer: Transfer, options: HttpAuthOptions) {
+    const { target, host, credentials = NO_CREDENTIALS } = options;
+    const wanted = wantedSchemes(transfer, target);
+    this.#login = { transfer, target, host, credentials };
+    this.#target = TARGETS[target];
+    this.#memory = recall(this.#login);
+    this.#allowed = (Object.keys(SCHEMES) as AuthScheme[])
+      .filter((scheme) => wanted.has(scheme) && isUsable(scheme, transfer, options));
+    if (wanted.size === 1) this.#preemptive = this.#allowed[0];
+  }
+
+  /** Whether a login may stick to the connection, which only this user may then reuse. */
+  get connectionBound(): boolean {
+    return this.#allowed.includes("ntlm") || this.#allowed.includes("negotiate");
+  }
+
+  /** Whether the next request needs HTTP/1.1: NTLM cannot run on a multiplexed connection. */
+  get needsHttp1(): boolean {
+    return this.#scheme === "ntlm";
+  }
+
+  /** The header lines to put after `Host`. */
+  async headers(request: AuthRequest): Promise<ByteString[]> {
+    const { title, answer, userAnswer } = this.#target;
+    const { picked, mechanisms } = this.#memory;
+    if (picked && mechanisms[picked]?.lapsedOn?.(request.connection)) {
+      this.#memory.picked = undefined;
+    }
+    this.probing = false;
+    this.#overridden = request.userHeaders.some((line) => userAnswer.test(line));
+    const scheme = this.#tried = this.#scheme;
+    if (!scheme || this.#overridden) return [];
+
+    const mechanism = await this.#mechanism(scheme);
+    const { value, lines = [], probe = false } = await mechanism.authorize(request);
+    const { transfer, credentials } = this.#login;
+    transfer.note(`${title} auth using ${SCHEMES[scheme].title} with user '${credentials.user}'`);
+    this.probing = probe;
+    return value ? [`${answer}: ${value}`, ...lines] : [];
+  }
+
+  /** Takes a final response, and tells whether to send the request again to meet a challenge. */
+  async respond(status: number, headers: readonly Header[], connection: object): Promise<boolean> {
+    // A probe that succeeds shows that no login is needed.
+    if (this.probing && status < 300) this.#preemptive = this.#memory.picked = undefined;
+    this.probing = false;
+    if (status !== this.#target.status || this.#overridden) return false;
+    if (++this.#challenges > MAX_CHALLENGES) return false;
+
+    const { parseChallenges } = await challengeParser();
+    const offers = headers
+      .filter(({ name }) => lowerAscii(name) === this.#target.challenge)
+      .flatMap(({ value }) => parseChallenges(value));
+    for (const scheme of this.#allowed) {
+      const tried = scheme === this.#tried;
+      const offered = offers.filter((offer) => offer.scheme === scheme);
+      // Only Digest has variants, of which we may know some and not others.
+      for (const offer of scheme === "digest" ? offered : offered.slice(0, 1)) {
+        if (!await (await this.#mechanism(scheme)).accept(offer, tried, connection)) continue;
+        this.#memory.picked = scheme;
+        return true;
+      }
+      // A refused login is not tried again in a weaker scheme.
+      if (tried && offered.length > 0) {
+        this.#login.transfer.note(`${SCHEMES[scheme].title} authentication problem, ignoring.`);
+        break;
+      }
+    }
+    return false;
+  }
+
+  get #scheme(): AuthScheme | undefined {
+    const { picked } = this.#memory;
+    return picked && this.#allowed.includes(picked) ? picked : this.#preemptive;
+  }
+
+  async #mechanism(scheme: AuthScheme): Promise<Mechanism> {
+    return this.#memory.mechanisms[scheme] ??= await SCHEMES[scheme].create(this.#login);
+  }
+}
+
+function wantedSchemes({ settings }: Transfer, target: Login["target"]): Set<AuthScheme> {
+  const { auth, proxy } = settings;
+  if (target === "server" && auth.awsSigv4 !== undefined) return new Set(["aws-sigv4"]);
+  const wanted = new Set(target === "proxy" ? proxy.authSchemes : auth.schemes);
+  if (target === "server" && auth.bearer !== undefined) wanted.add("bearer");
+  return wanted.size > 0 ? wanted : wanted.add("basic");
+}
+
+function isUsable(scheme: AuthScheme, transfer: Transfer, options: HttpAuthOptions): boolean {
+  const trusted = options.target === "proxy" || transfer.trusted;
+  if (scheme === "negotiate") return trusted;
+  if (scheme === "bearer") return trusted && transfer.settings.auth.bearer !== undefined;
+  return options.credentials !== undefined && (trusted || scheme !== "aws-sigv4");
+}
+
+/** The transfer's memory. A nonce or a context never passes to another peer or login. */
+function recall({ transfer, target, host, credentials }: Login): Memory {
+  const origin = target === "server" ? `${transfer.url.scheme}:${transfer.url.port}` : "";
+  const owner = JSON.stringify([origin, lowerAscii(host), credentials.user, credentials.password]);
+  const { memories } = TARGETS[target];
+  const known = memories.get(transfer);
+  if (known?.owner === owner) return known;
+  const memory = { owner, mechanisms: {}, picked: known?.picked };
+  memories.set(transfer, memory);
+  return memory;
+}

@@ -1,0 +1,76 @@
+import { type ByteString, hasControlBytes, lowerAscii } from "../core/bytes.ts";
+import { CurlError, Exit, reasonOf } from "../core/errors.ts";
+import { readTextFile, statIfExists } from "../core/files.ts";
+import type { Settings } from "../core/settings/settings.ts";
+import type { Transfer } from "../core/transfer.ts";
+import { type NetrcEntry, netrcError, parseNetrc } from "./netrc_parser.ts";
+
+export type NetrcLogin = Pick<NetrcEntry, "user" | "password">;
+
+const MAX_FILE_SIZE = 128 * 1024;
+
+/** Each operation reads its file once, which also lets the file be a pipe. */
+const texts = new WeakMap<Settings, ByteString>();
+
+/**
+ * The login that the netrc file has for a host, and for the user if one is given. A file that is
+ * missing or malformed is exit 26, unless netrc is optional.
+ */
+export function netrcLogin(
+  transfer: Transfer,
+  host: ByteString,
+  user?: ByteString,
+): NetrcLogin | undefined {
+  const { netrc, netrcFile } = transfer.settings.auth;
+  let login;
+  try {
+    login = findLogin(readNetrc(transfer), host, user);
+  } catch (error) {
+    if (netrc !== "optional") throw error;
+  }
+  if (!login) {
+    transfer.note(
+      `Could not find host ${host} in the ${netrcFile ?? ".netrc"} file; using defaults`,
+    );
+    return undefined;
+  }
+  // HTTP encodes a login. Other protocols put it in a command, which a line end would split.
+  const isEncoded = /^(http|ws)s?$/.test(transfer.url.scheme);
+  if (!isEncoded && hasControlBytes((login.user ?? "") + (login.password ?? ""))) {
+    throw new CurlError(Exit.Read, "control code detected in .netrc credentials");
+  }
+  return login;
+}
+
+function findLogin(text: ByteString, host: ByteString, user?: ByteString): NetrcLogin | undefined {
+  for (const entry of parseNetrc(text)) {
+    if (entry.machine !== undefined && lowerAscii(entry.machine) !== lowerAscii(host)) continue;
+    const fits = user
+      ? entry.password !== undefined && (entry.user ?? user) === user
+      : (entry.user ?? entry.password) !== undefined;
+    if (fits) return { user: user || entry.user, password: entry.password ?? "" };
+  }
+}
+
+function readNetrc(transfer: Transfer): ByteString {
+  let text = texts.get(transfer.settings);
+  if (text !== undefined) return text;
+  const path = netrcPath(transfer);
+  if (path === undefined || !statIfExists(path)) throw netrcError("no such file");
+  try {
+    text = readTextFile(path, undefined, MAX_FILE_SIZE);
+  } catch (error) {
+    throw netrcError(reasonOf(error));
+  }
+  texts.set(transfer.settings, text);
+  return text;
+}
+
+function netrcPath({ settings, process }: Transfer): ByteString | undefined {
+  const named = settings.auth.netrcFile || process.env("NETRC");
+  if (named) return named;
+  const windows = Deno.build.os === "windows";
+  const home = process.env("HOME") || (windows ? process.env("USERPROFILE") : undefined);
+  if (!home) return undefined;
+  return windows && !statIfExists(`${home}/.netrc`) ? `${home}/_netrc` : `${home}/.netrc`;
+}
