@@ -1,0 +1,168 @@
+import { type ByteString, toUnicode } from "../core/bytes.ts";
+import { asCurlError, type CurlError, Exit } from "../core/errors.ts";
+import { statIfExists, writeAll } from "../core/files.ts";
+import type { Writer } from "../core/process.ts";
+
+/** `unchanged` is a success without a body, such as a 304, which must leave an old file alone. */
+export type Ending = "complete" | "unchanged" | "failed";
+
+/** Where the bytes of one job go. Every method fails with exit 23. */
+export interface Destination {
+  /** The file's name, if it is one. */
+  readonly name?: ByteString;
+  /** How many bytes it holds, those from before a resume included. */
+  readonly length: number;
+  write(bytes: Uint8Array): void;
+  /** Takes back all but the first `length` bytes. False when they have gone for good. */
+  truncate(length: number): boolean;
+  finish(ending: Ending): void;
+  /** Takes the name that the server chose. Only before the first write. */
+  rename?(name: ByteString): void;
+}
+
+/** What to do when the name is taken. `number` adds `.1`, `.2` and so on. */
+export type Collision = "replace" | "refuse" | "number";
+
+export interface FileOptions {
+  /** `--clobber` or `--no-clobber`. */
+  clobber?: boolean;
+  append?: boolean;
+  removeOnError?: boolean;
+  /** Told when `removeOnError` has removed the file. */
+  onRemoved?(name: ByteString): void;
+}
+
+const MAX_NAME_NUMBER = 99;
+
+export function writeFailure(error: unknown): CurlError {
+  return asCurlError(error, Exit.Write, "Failure writing output to destination");
+}
+
+/** Standard output, or with no writer, nowhere. */
+export class StreamDestination implements Destination {
+  readonly #writer?: Writer;
+  length = 0;
+
+  constructor(writer?: Writer) {
+    this.#writer = writer;
+  }
+
+  write(bytes: Uint8Array): void {
+    try {
+      if (this.#writer) writeAll(this.#writer, bytes);
+    } catch (error) {
+      throw writeFailure(error);
+    }
+    this.length += bytes.length;
+  }
+
+  truncate(length: number): boolean {
+    if (!this.#writer) this.length = length;
+    return this.length === length;
+  }
+
+  finish(): void {}
+}
+
+/** A file that is opened at the first write, so that an early failure leaves an old one alone. */
+export class FileDestination implements Destination {
+  name: ByteString;
+  length: number;
+  readonly #options: FileOptions;
+  #collision: Collision;
+  #file?: Deno.FsFile;
+
+  constructor(name: ByteString, options: FileOptions) {
+    this.name = name;
+    this.length = options.append ? statIfExists(name)?.size ?? 0 : 0;
+    this.#options = options;
+    this.#collision = collisionRule(options.clobber, "user");
+  }
+
+  rename(name: ByteString): void {
+    this.name = name;
+    this.#collision = collisionRule(this.#options.clobber, "server");
+  }
+
+  write(bytes: Uint8Array): void {
+    try {
+      writeAll(this.#open(), bytes);
+    } catch (error) {
+      throw writeFailure(error);
+    }
+    this.length += bytes.length;
+  }
+
+  truncate(length: number): boolean {
+    if (length === this.length) return true;
+    try {
+      const file = this.#open();
+      if (!file.statSync().isFile) return false;
+      file.truncateSync(length);
+      file.seekSync(length, Deno.SeekMode.Start);
+    } catch (error) {
+      throw asCurlError(error, Exit.Write, "Failed to truncate the file");
+    }
+    this.length = length;
+    return true;
+  }
+
+  finish(ending: Ending): void {
+    if (ending === "complete") this.#open();
+    if (!this.#file) return;
+    this.#file.close();
+    this.#file = undefined;
+    if (ending === "failed" && this.#options.removeOnError && removeFile(this.name)) {
+      this.#options.onRemoved?.(this.name);
+    }
+  }
+
+  #open(): Deno.FsFile {
+    if (this.#file) return this.#file;
+    const { append } = this.#options;
+    try {
+      this.name = claimName(this.name, append ? "replace" : this.#collision, (path, exclusive) => {
+        const mode = exclusive ? { createNew: true } : { create: true, append, truncate: !append };
+        this.#file = Deno.openSync(path, { write: true, ...mode });
+      });
+    } catch (error) {
+      throw asCurlError(error, Exit.Write, `Failed to open the file ${this.name}`);
+    }
+    return this.#file!;
+  }
+}
+
+/** A name from a server replaces a file only when the user said `--clobber`. */
+export function collisionRule(clobber: boolean | undefined, from: "user" | "server"): Collision {
+  if (clobber === false) return "number";
+  return clobber || from === "user" ? "replace" : "refuse";
+}
+
+/** Calls `create` with each name that the rule allows until one is free, and returns that name. */
+export function claimName(
+  name: ByteString,
+  collision: Collision,
+  create: (path: string, exclusive: boolean) => void,
+): ByteString {
+  for (let number = 0;; number++) {
+    const candidate = number ? `${name}.${number}` : name;
+    try {
+      create(toUnicode(candidate), collision !== "replace");
+      return candidate;
+    } catch (error) {
+      const taken = error instanceof Deno.errors.AlreadyExists;
+      if (!taken || collision !== "number" || number === MAX_NAME_NUMBER) throw error;
+    }
+  }
+}
+
+/** Removes a regular file, never a device. Tells whether it did. */
+export function removeFile(name: ByteString): boolean {
+  try {
+    if (!statIfExists(name)?.isFile) return false;
+    Deno.removeSync(toUnicode(name));
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,45 @@
+import { type ByteString, toUnicode } from "../core/bytes.ts";
+import { asCurlError, Exit } from "../core/errors.ts";
+import { writeAll } from "../core/files.ts";
+import type { Writer } from "../core/process.ts";
+import type { Addon, Console } from "./addon.ts";
+import { createFoldersFor } from "./folders.ts";
+
+/** `-D`: the headers of all jobs of one operation, in one file. `-` is stdout and `%` stderr. */
+export function headerDumpAddon(name: ByteString, { process, messages }: Console): Addon {
+  const stream = name === "-" ? process.stdout : name === "%" ? messages.stderr : undefined;
+  let file: Deno.FsFile | undefined;
+  let opened = false;
+  let users = 0;
+
+  function open(createDirs?: boolean): Deno.FsFile {
+    if (createDirs) createFoldersFor(name);
+    try {
+      const mode = opened ? { append: true } : { truncate: true };
+      return Deno.openSync(toUnicode(name), { write: true, create: true, ...mode });
+    } catch (error) {
+      throw asCurlError(error, Exit.Write, `Failed to open ${name}`);
+    }
+  }
+
+  return {
+    begin({ settings }) {
+      if (!stream) file ??= open(settings.output.createDirs);
+      opened = true;
+      users++;
+    },
+    header(line) {
+      try {
+        writeAll((stream ?? file) as Writer, line);
+      } catch (error) {
+        throw asCurlError(error, Exit.Write, `Failed writing headers to ${name}`);
+      }
+    },
+    end() {
+      // A run may have thousands of operations, so none keeps its file open between jobs.
+      if (--users > 0) return;
+      file?.close();
+      file = undefined;
+    },
+  };
+}

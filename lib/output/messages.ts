@@ -1,0 +1,101 @@
+import { type ByteString, toUnicode } from "../core/bytes.ts";
+import type { CurlError } from "../core/errors.ts";
+import { writeAll } from "../core/files.ts";
+import type { Process, Writer } from "../core/process.ts";
+import type { GlobalSettings } from "../core/settings/run.ts";
+
+const DEFAULT_COLUMNS = 79;
+
+/** All that the command says on stderr. It reads `globals` live, as the parser fills them. */
+export class Messages {
+  readonly #process: Process;
+  readonly #globals: GlobalSettings;
+  #stderr: Writer;
+
+  constructor(process: Process, globals: GlobalSettings) {
+    this.#process = process;
+    this.#globals = globals;
+    this.#stderr = process.stderr;
+  }
+
+  get stderr(): Writer {
+    return this.#stderr;
+  }
+
+  /** Whether errors are shown: `-s` hides them, and `-S` brings them back. */
+  get showsErrors(): boolean {
+    return !this.#globals.silent || this.#globals.showError === true;
+  }
+
+  /** The width to lay text out in. */
+  get columns(): number {
+    const given = Number(this.#process.env("COLUMNS"));
+    if (Number.isInteger(given) && given > 20 && given < 10_000) return given;
+    try {
+      return Deno.consoleSize().columns || DEFAULT_COLUMNS;
+    } catch {
+      return DEFAULT_COLUMNS;
+    }
+  }
+
+  /** `--stderr`. The name `-` is stdout. */
+  redirect(file: ByteString): void {
+    try {
+      this.#stderr = file === "-"
+        ? this.#process.stdout
+        : Deno.openSync(toUnicode(file), { write: true, create: true, truncate: true });
+    } catch {
+      this.warn(`Failed to open ${file}`);
+    }
+  }
+
+  warn(text: ByteString): void {
+    if (!this.#globals.silent) this.print(wrap("Warning: ", text, this.columns));
+  }
+
+  /** Shown only under `-v` or a trace. */
+  note(text: ByteString): void {
+    if (this.#globals.trace) this.print(wrap("Note: ", text, this.columns));
+  }
+
+  error(text: ByteString): void {
+    if (this.showsErrors) this.print(wrap("curl: ", text, this.columns));
+  }
+
+  /** The `curl: (N) …` line. Scripts match it, so it is never wrapped. */
+  failure(error: CurlError): void {
+    if (this.showsErrors) this.print(`curl: (${error.code}) ${error.message}\n`);
+  }
+
+  usage(text?: ByteString): void {
+    if (text) this.print(`curl: ${text}\n`);
+    this.print("curl: try 'curl --help' or 'curl --manual' for more information\n");
+  }
+
+  /** Writes text as it is. */
+  print(text: ByteString): void {
+    writeQuietly(this.#stderr, text);
+  }
+}
+
+/** Writes something whose loss must not fail a transfer. */
+export function writeQuietly(writer: Writer, text: ByteString): void {
+  try {
+    writeAll(writer, text);
+  } catch { /* There is nowhere left to complain. */ }
+}
+
+/** Breaks after the last blank that fits, and repeats the prefix on each line. */
+function wrap(prefix: string, text: ByteString, columns: number): ByteString {
+  const width = Math.max(1, columns - prefix.length);
+  let lines = "";
+  let at = 0;
+  while (text.length - at > width) {
+    const room = text.slice(at, at + width);
+    const blank = Math.max(room.lastIndexOf(" "), room.lastIndexOf("\t"));
+    const line = blank > 0 ? room.slice(0, blank + 1) : room;
+    lines += `${prefix}${line}\n`;
+    at += line.length;
+  }
+  return `${lines}${prefix}${text.slice(at)}\n`;
+}

@@ -1,0 +1,79 @@
+import { type ByteString, toBytes } from "../core/bytes.ts";
+import type { HeaderOrigin, TransferSink } from "../core/transfer.ts";
+import type { Destination, Ending } from "./destination.ts";
+
+/** A step that the body passes on its way out, such as an indenter. */
+export interface BodyFilter {
+  /** Gives what to write for these bytes. A CurlError fails the transfer. */
+  push(bytes: Uint8Array): Uint8Array;
+  /** Gives what is still held at the end of an attempt, and starts afresh. */
+  flush?(): Uint8Array;
+}
+
+/** Sends one job's body, and with `-i` its headers, to a destination. */
+export class OutputSink implements TransferSink {
+  destination: Destination;
+  /** Whether the destination is a terminal. */
+  onTerminal = false;
+  /** Applied in order. */
+  readonly filters: BodyFilter[] = [];
+  /** Dresses up a line of headers. */
+  style?: (line: ByteString) => ByteString;
+  /** How many bytes of body were written. Whoever truncates the destination resets it. */
+  bodyBytes = 0;
+  readonly #showHeaders: boolean;
+  #heldHeaders?: ByteString;
+
+  constructor(destination: Destination, showHeaders: boolean) {
+    this.destination = destination;
+    this.#showHeaders = showHeaders;
+  }
+
+  /** Keeps headers back until the body starts, since one of them may yet name the file. */
+  holdHeaders(): void {
+    this.#heldHeaders = "";
+  }
+
+  header(line: ByteString, origin: HeaderOrigin): void {
+    if (!this.#showHeaders || origin === "reply") return;
+    if (this.#heldHeaders !== undefined) this.#heldHeaders += line;
+    else this.destination.write(toBytes(this.style?.(line) ?? line));
+  }
+
+  write(bytes: Uint8Array): void {
+    if (this.#heldHeaders !== undefined) this.#releaseHeaders();
+    this.#writeBody(bytes, 0);
+  }
+
+  /** Writes what the filters still hold. */
+  flush(): void {
+    for (let index = 0; index < this.filters.length; index++) {
+      const rest = this.filters[index].flush?.();
+      if (rest) this.#writeBody(rest, index + 1);
+    }
+  }
+
+  finish(ending: Ending): void {
+    try {
+      if (ending === "complete") this.#releaseHeaders();
+    } catch (error) {
+      this.destination.finish("failed");
+      throw error;
+    }
+    this.destination.finish(ending);
+  }
+
+  #writeBody(bytes: Uint8Array, firstFilter: number): void {
+    for (let index = firstFilter; index < this.filters.length; index++) {
+      bytes = this.filters[index].push(bytes);
+    }
+    if (bytes.length === 0) return;
+    this.destination.write(bytes);
+    this.bodyBytes += bytes.length;
+  }
+
+  #releaseHeaders(): void {
+    if (this.#heldHeaders) this.destination.write(toBytes(this.#heldHeaders));
+    this.#heldHeaders = undefined;
+  }
+}

@@ -1,0 +1,49 @@
+import { CurlError, Exit, type ExitCode } from "../core/errors.ts";
+import type { Job } from "../core/settings/run.ts";
+import type { Run } from "./run.ts";
+
+const DEFAULT_WIDTH = 50;
+
+/**
+ * `-Z`. A job is taken from the list only when there is room for it, so memory does not grow with
+ * their number. The exit code is that of the last failure, or of the one that ended the run.
+ */
+export async function inParallel(jobs: Iterable<Job>, run: Run): Promise<ExitCode> {
+  const width = run.globals.parallelMax || DEFAULT_WIDTH;
+  let code: ExitCode = Exit.Ok;
+  let running = 0;
+  let wake = () => {};
+  const oneEnded = () => new Promise<void>((resolve) => wake = resolve);
+  const setUpFailures: unknown[] = [];
+
+  async function start(job: Job): Promise<void> {
+    running++;
+    try {
+      const result = await run.perform(job);
+      if (result !== Exit.Ok && !run.cancellation) code = result;
+      if (run.endsWith(result)) cancel(run);
+    } catch (error) {
+      setUpFailures.push(error);
+    }
+    running--;
+    wake();
+  }
+
+  try {
+    for (const job of jobs) {
+      start(job);
+      while (running >= width) await oneEnded();
+      if (run.cancellation || setUpFailures.length > 0) break;
+    }
+  } finally {
+    while (running > 0) await oneEnded();
+  }
+  if (setUpFailures.length > 0) throw setUpFailures[0];
+  return code;
+}
+
+function cancel(run: Run): void {
+  const message = "Transfer aborted due to critical error in another transfer";
+  run.cancellation ??= new CurlError(Exit.Aborted, message);
+  for (const stop of run.stoppers) stop();
+}

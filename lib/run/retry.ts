@@ -1,0 +1,133 @@
+import { lowerAscii } from "../core/bytes.ts";
+import { Exit } from "../core/errors.ts";
+import type { RetrySettings } from "../core/settings/run.ts";
+import type { Outcome } from "../output/addon.ts";
+import { type Attempt, expected, type Task } from "./task.ts";
+
+const FIRST_DELAY = 1000;
+const MAX_DELAY = 600_000;
+const TRANSIENT_STATUSES = [408, 429, 500, 502, 503, 504, 522, 524];
+const HTTP_ERROR = ": HTTP error";
+
+/** `--retry`: repeats the whole transfer after a transient problem. */
+export async function withRetries(task: Task): Promise<Outcome> {
+  const { retry } = task.settings;
+  const { sink } = task;
+  const backoff = new Backoff(task, retry.count);
+  let kept = sink.destination.length;
+  while (true) {
+    const attempt = await task.attempt();
+    const problem = transientProblem(attempt, retry);
+    // What a pipe gave to a failed upload is gone.
+    const spent = task.upload?.size === undefined && task.upload && attempt.transfer.info.uploaded;
+    if (!problem || spent || !await backoff.wait(problem, attempt)) return attempt;
+    if (sink.bodyBytes === 0) continue;
+    try {
+      if (canResume(task, attempt)) {
+        task.run.messages.note(`Keeping ${sink.bodyBytes} bytes`);
+        task.resumeFrom = kept = sink.destination.length;
+      } else if (sink.destination.truncate(kept)) {
+        task.run.messages.note(`Throwing away ${sink.bodyBytes} bytes`);
+      }
+    } catch (error) {
+      return { ...attempt, error: expected(error) };
+    }
+    sink.bodyBytes = 0;
+  }
+}
+
+/** Whether a response's status says that asking again may help. */
+export function isTransientStatus(scheme: string, status: number): boolean {
+  return scheme.startsWith("http") && TRANSIENT_STATUSES.includes(status);
+}
+
+/** What makes an attempt worth repeating, worded to follow "Problem ". */
+export function transientProblem(attempt: Attempt, retry: RetrySettings): string | undefined {
+  const { transfer: { url: { scheme }, info }, error } = attempt;
+  const code = error?.code;
+  if (code === Exit.Timeout || code === Exit.FtpAcceptTimeout) return ": timeout";
+  if (code === Exit.ResolveHost || code === Exit.ResolveProxy) return ": DNS error";
+  if (code === Exit.Connect && retry.connectionRefused && info.connectionRefused) {
+    return ": connection refused";
+  }
+  if (!error || code === Exit.HttpReturnedError) {
+    if (isTransientStatus(scheme, info.responseCode)) return HTTP_ERROR;
+  } else if (scheme.startsWith("ftp") && Math.floor(info.responseCode / 100) === 4) {
+    return ": FTP error";
+  }
+  return error && retry.allErrors ? "(retrying all errors)" : undefined;
+}
+
+/** With `-C -`, what came is kept when the server has shown that it serves ranges. */
+function canResume({ settings, upload, sink, resumeFrom }: Task, attempt: Attempt): boolean {
+  const { transfer: { info }, error } = attempt;
+  if (settings.continueAt !== "auto" || settings.customRequest || upload) return false;
+  if (sink.destination.name === undefined || settings.output.showHeaders) return false;
+  if (info.method !== "GET" || error?.code === Exit.Write || error?.code === Exit.Range) {
+    return false;
+  }
+  // A decoded body's length is no offset into what the server sends.
+  if (settings.http.compressed && lastHeader(attempt.transfer, "content-encoding")) return false;
+  if (info.responseCode === 206) return resumeFrom !== 0;
+  return info.responseCode === 200 && lastHeader(attempt.transfer, "accept-ranges") === "bytes";
+}
+
+/** A header of the last response, by its name in lower case. */
+export function lastHeader({ info }: Attempt["transfer"], name: string): string | undefined {
+  const matches = (header: typeof info.headers[0]) =>
+    header.request === info.request && lowerAscii(header.name) === name;
+  return info.headers.find(matches)?.value;
+}
+
+/** Counts retries, and waits between them. */
+export class Backoff {
+  readonly #task: Task;
+  readonly #started = performance.now();
+  #left: number;
+  #delay = FIRST_DELAY;
+
+  constructor(task: Task, count: number) {
+    this.#task = task;
+    this.#left = count;
+  }
+
+  /** Whether the count and `--retry-max-time` allow another try. */
+  get hasRetries(): boolean {
+    return this.#left > 0 && this.#timeLeft > 0 && !this.#task.run.cancellation;
+  }
+
+  /**
+   * Announces a retry and waits for its time, or gives false when there is to be none. After an
+   * attempt that made progress the retry is free, and the delay starts over.
+   */
+  async wait(problem: string, { transfer }: Attempt, progressed = false): Promise<boolean> {
+    const { run, settings: { retry } } = this.#task;
+    if (!this.hasRetries) return false;
+    if (progressed) this.#delay = FIRST_DELAY;
+    const asked = problem === HTTP_ERROR ? (transfer.info.retryAfter ?? 0) * 1000 : 0;
+    if (asked > this.#timeLeft) {
+      run.messages.warn(
+        "The server's Retry-After is beyond --retry-max-time, so there is no retry.",
+      );
+      return false;
+    }
+    const delay = asked || retry.delay || this.#nextDelay();
+    const seconds = `${delay / 1000} second${delay === 1000 ? "" : "s"}`;
+    const left = `${this.#left} ${this.#left === 1 ? "retry" : "retries"}`;
+    run.messages.warn(`Problem ${problem}. Retrying in ${seconds}. ${left} left.`);
+    if (!progressed) this.#left--;
+    this.#task.retries++;
+    await run.sleep(delay);
+    return !run.cancellation;
+  }
+
+  get #timeLeft(): number {
+    return (this.#task.settings.retry.maxTime || Infinity) - (performance.now() - this.#started);
+  }
+
+  #nextDelay(): number {
+    const delay = this.#delay;
+    this.#delay = Math.min(delay * 2, MAX_DELAY);
+    return delay;
+  }
+}

@@ -1,0 +1,131 @@
+import { CurlError, Exit, type ExitCode } from "../core/errors.ts";
+import { lazy } from "../core/lazy.ts";
+import type { Process } from "../core/process.ts";
+import type { GlobalSettings, Job } from "../core/settings/run.ts";
+import type { Settings } from "../core/settings/settings.ts";
+import type { Addon, Console, Meter } from "../output/addon.ts";
+import type { Messages } from "../output/messages.ts";
+import { Session } from "../protocols/session.ts";
+import { loadOperation, loadRunAddons, type Operation } from "./features.ts";
+import { Task } from "./task.ts";
+
+/** Failures that the next URL would only repeat. */
+const FATAL: readonly ExitCode[] = [
+  Exit.FailedInit,
+  Exit.OutOfMemory,
+  Exit.BadArgument,
+  Exit.UnknownOption,
+];
+
+/** Performs the jobs, and gives the exit code. */
+export async function runJobs(
+  jobs: Iterable<Job>,
+  globals: GlobalSettings,
+  process: Process,
+  messages: Messages,
+): Promise<number> {
+  const run = new Run(globals, process, messages);
+  try {
+    const schedule = globals.parallel ? (await import("./parallel.ts")).inParallel : inSeries;
+    const code = await schedule(jobs, run);
+    if (run.declined === 0 || run.declined < run.jobCount) return code;
+    throw new CurlError(Exit.Read, "no transfer performed");
+  } catch (error) {
+    if (!(error instanceof CurlError)) throw error;
+    messages.failure(error);
+    return error.code;
+  } finally {
+    await run.close();
+  }
+}
+
+/** As in curl, the last job decides the exit code. */
+async function inSeries(jobs: Iterable<Job>, run: Run): Promise<ExitCode> {
+  const { startInterval } = run.globals;
+  let code: ExitCode = Exit.Ok;
+  let nextStart = 0;
+  for (const job of jobs) {
+    if (startInterval) {
+      if (nextStart > performance.now()) await waitForRate(nextStart, run);
+      nextStart = performance.now() + startInterval;
+    }
+    code = await run.perform(job);
+    if (run.endsWith(code)) break;
+  }
+  return code;
+}
+
+async function waitForRate(until: number, run: Run): Promise<void> {
+  run.messages.note(`Waits ${Math.ceil(until - performance.now())}ms as set by --rate`);
+  while (until > performance.now()) await run.sleep(until - performance.now());
+}
+
+/** What the jobs of one command share. */
+export class Run implements Console {
+  readonly globals: GlobalSettings;
+  readonly process: Process;
+  readonly messages: Messages;
+  readonly session: Session;
+  readonly stdoutIsTerminal: boolean;
+  /** Stops each transfer and wait that is going on, once `cancellation` is set. */
+  readonly stoppers = new Set<() => void>();
+  /** The display that `-Z` shares between all jobs. */
+  sharedMeter?: Meter;
+  /** Why the jobs that are still going must stop. */
+  cancellation?: CurlError;
+  jobCount = 0;
+  /** How many jobs an addon has turned down. */
+  declined = 0;
+  readonly #addons = lazy((): Promise<Addon[]> => loadRunAddons(this));
+  readonly #operations = new WeakMap<Settings, Promise<Operation>>();
+
+  constructor(globals: GlobalSettings, process: Process, messages: Messages) {
+    this.globals = globals;
+    this.process = process;
+    this.messages = messages;
+    this.stdoutIsTerminal = process.stdout.isTerminal();
+    this.session = new Session(
+      process,
+      globals.parallel
+        ? { maxPerHost: globals.parallelMaxHost, immediate: globals.parallelImmediate }
+        : undefined,
+    );
+  }
+
+  /** Takes a job from start to end. Throws when it cannot even be set up, which ends the run. */
+  async perform(job: Job): Promise<ExitCode> {
+    const id = this.jobCount++;
+    const { error } = await new Task(this, await this.operationFor(job.settings), job, id)
+      .perform();
+    return error?.code ?? Exit.Ok;
+  }
+
+  operationFor(settings: Settings): Promise<Operation> {
+    let operation = this.#operations.get(settings);
+    if (!operation) {
+      operation = this.#addons().then((addons) => loadOperation(settings, addons, this));
+      this.#operations.set(settings, operation);
+    }
+    return operation;
+  }
+
+  /** Whether a job that ended with this code is the last. */
+  endsWith(code: ExitCode): boolean {
+    return code !== Exit.Ok && (this.globals.failEarly === true || FATAL.includes(code));
+  }
+
+  /** Waits, unless the run is cut short. */
+  sleep(milliseconds: number): Promise<void> {
+    return new Promise((resolve) => {
+      const wake = () => (clearTimeout(timer), this.stoppers.delete(wake), resolve());
+      const timer = setTimeout(wake, Math.min(milliseconds, 2 ** 31 - 1));
+      this.stoppers.add(wake);
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.session.close((text) => this.messages.warn(text));
+    if (this.jobCount === 0) return;
+    for (const addon of await this.#addons()) await addon.close?.();
+  }
+}

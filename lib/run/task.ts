@@ -1,0 +1,231 @@
+import type { BodySource } from "../core/body.ts";
+import type { ByteString } from "../core/bytes.ts";
+import { CurlError, Exit } from "../core/errors.ts";
+import type { TransferListener } from "../core/events.ts";
+import { statIfExists } from "../core/files.ts";
+import { lazy } from "../core/lazy.ts";
+import type { Job } from "../core/settings/run.ts";
+import type { Settings } from "../core/settings/settings.ts";
+import { Transfer, type TransferSink } from "../core/transfer.ts";
+import { formatUrl, parseUrl, type Url } from "../core/url.ts";
+import type { Counters, JobState, Outcome } from "../output/addon.ts";
+import { type Ending, FileDestination, StreamDestination } from "../output/destination.ts";
+import { OutputSink } from "../output/sink.ts";
+import { perform } from "../protocols/perform.ts";
+import type { Operation } from "./features.ts";
+import type { Run } from "./run.ts";
+
+const loadUpload = lazy(() => import("./upload.ts"));
+const loadIpfs = lazy(() => import("../protocols/ipfs.ts"));
+const loadNames = lazy(() => import("../output/names.ts"));
+const loadFolders = lazy(() => import("../output/folders.ts"));
+const loadAdvice = lazy(() => import("../output/advice.ts"));
+
+const NO_LISTENERS: readonly TransferListener[] = [];
+
+/** The end of one attempt. */
+export interface Attempt extends Outcome {
+  readonly transfer: Transfer;
+}
+
+/** Where an attempt differs from the job as it was given. */
+export interface Variation {
+  settings?: Settings;
+  resumeFrom?: number;
+  /** Takes the body in place of the job's output. */
+  write?: (bytes: Uint8Array, transfer: Transfer) => void;
+  /** Keeps the headers from the output, `-D` and the like. */
+  hideHeaders?: boolean;
+}
+
+/** One job on its way: its URL, upload and output, and the attempts at it. */
+export class Task implements JobState {
+  readonly run: Run;
+  readonly operation: Operation;
+  readonly job: Job;
+  readonly id: number;
+  readonly sink: OutputSink;
+  settings: Settings;
+  urlText: ByteString;
+  /** Set before the strategy runs. */
+  url!: Url;
+  upload?: BodySource;
+  resumeFrom: number | "auto" = 0;
+  retries = 0;
+
+  constructor(run: Run, operation: Operation, job: Job, id: number) {
+    this.run = run;
+    this.operation = operation;
+    this.job = job;
+    this.id = id;
+    this.settings = job.settings;
+    this.urlText = job.url;
+    const stdout = job.output.kind === "discard" ? undefined : run.process.stdout;
+    this.sink = new OutputSink(new StreamDestination(stdout), !!job.settings.output.showHeaders);
+  }
+
+  /** Does the job and reports how it went. Throws when it cannot be set up. */
+  async perform(): Promise<Outcome> {
+    const { addons, strategy } = this.operation;
+    const badUrl = await this.#locate();
+    const wanted = badUrl !== undefined || await this.#openOutput();
+    for (const addon of addons) {
+      if (addon.begin?.(this) === false) return this.run.declined++, {};
+    }
+    let outcome: Outcome = { error: badUrl };
+    if (wanted && !badUrl) outcome = this.#finish(await strategy(this));
+    if (outcome.error) await this.#report(outcome.error, outcome.transfer);
+    for (const addon of addons) addon.end?.(this, outcome);
+    return outcome;
+  }
+
+  /** One transfer, with the progress meter. */
+  async attempt(variation?: Variation): Promise<Attempt> {
+    const transfer = this.newTransfer(variation);
+    const { resumeFrom } = transfer.request;
+    const stopMeter = this.watch(transfer.info, resumeFrom === "auto" ? 0 : resumeFrom);
+    const attempt = await this.complete(transfer);
+    stopMeter?.(attempt.error !== undefined);
+    return attempt;
+  }
+
+  /** Shows progress until the result is called, unless that would mix with the body. */
+  watch(counters: Counters, offset: number): ((failed: boolean) => void) | undefined {
+    const { meter } = this.operation;
+    if (!meter) return undefined;
+    const printsBody = this.sink.onTerminal && (!this.upload || this.url.scheme.startsWith("http"));
+    const hidden = !this.run.sharedMeter && (printsBody || this.job.uploadFile === ".");
+    return hidden ? undefined : meter.watch(counters, offset);
+  }
+
+  newTransfer(variation: Variation = {}): Transfer {
+    const { listeners, headerListeners } = this.operation;
+    const { write, hideHeaders } = variation;
+    const sink: TransferSink = !write && !hideHeaders && headerListeners.length === 0
+      ? this.sink
+      : {
+        write: (bytes) => write ? write(bytes, transfer) : this.sink.write(bytes),
+        header: (line, origin) => {
+          if (hideHeaders) return;
+          for (const addon of headerListeners) addon.header!(line, origin, transfer, this);
+          this.sink.header(line, origin);
+        },
+      };
+    const transfer: Transfer = new Transfer({
+      url: this.url,
+      settings: variation.settings ?? this.settings,
+      process: this.run.process,
+      sink,
+      listeners: listeners.length === 0 ? NO_LISTENERS : [(event) => {
+        for (const addon of listeners) addon.event!(event, transfer, this);
+      }],
+      upload: this.upload,
+      resumeFrom: variation.resumeFrom ?? this.resumeFrom,
+    });
+    return transfer;
+  }
+
+  /** Takes a transfer to its end. Only a bug makes this reject. */
+  async complete(transfer: Transfer): Promise<Attempt> {
+    const { run } = this;
+    const stop = () => transfer.abort(run.cancellation!);
+    let error: CurlError | undefined;
+    try {
+      if (run.cancellation) throw run.cancellation;
+      if (run.globals.parallel) run.stoppers.add(stop);
+      await perform(transfer, run.session);
+    } catch (thrown) {
+      error = expected(thrown);
+    }
+    run.stoppers.delete(stop);
+    for (const addon of this.operation.addons) addon.attempted?.(transfer, error, this);
+    return { transfer, error };
+  }
+
+  /** Works out the URL and opens the upload. A bad URL fails only this job, so it is returned. */
+  async #locate(): Promise<CurlError | undefined> {
+    const { job: { query, uploadFile }, settings, run } = this;
+    const uploads = uploadFile === undefined ? undefined : await loadUpload();
+    this.upload = uploads?.openUpload(uploadFile!, run);
+    try {
+      const given = parseUrl(this.urlText, settings);
+      let url = uploads?.withUploadName(given, uploadFile!) ?? given;
+      if (query) url = parseUrl(formatUrl(withQuery(url, query)), settings);
+      if (url.scheme === "ipfs" || url.scheme === "ipns") {
+        url = (await loadIpfs()).gatewayUrl(url, settings, run.process);
+      }
+      if (url !== given) this.urlText = formatUrl(url);
+      this.url = url;
+    } catch (error) {
+      return expected(error);
+    }
+  }
+
+  /** Chooses the destination and the place to resume from. False when the job is to be skipped. */
+  async #openOutput(): Promise<boolean> {
+    const { settings: { output, continueAt = 0 }, run: { messages }, sink } = this;
+    const name = await this.#outputName();
+    if (name === undefined) {
+      sink.onTerminal = this.run.stdoutIsTerminal && this.job.output.kind !== "discard";
+    } else {
+      if (output.createDirs) (await loadFolders()).createFoldersFor(name);
+      sink.destination = new FileDestination(name, {
+        clobber: output.clobber,
+        append: continueAt !== 0 && !this.upload,
+        removeOnError: output.removeOnError,
+        onRemoved: (name) => messages.note(`Removed output file: ${name}`),
+      });
+      if (output.skipExisting && statIfExists(name)) {
+        messages.note(`skips transfer, "${name}" exists locally`);
+        return false;
+      }
+    }
+    this.resumeFrom = continueAt === "auto" && !this.upload ? sink.destination.length : continueAt;
+    return true;
+  }
+
+  async #outputName(): Promise<ByteString | undefined> {
+    const { output } = this.job;
+    let name: ByteString | undefined;
+    if (output.kind === "file" && output.name !== "-") name = output.name;
+    else if (output.kind === "remote-name") {
+      const { DEFAULT_NAME, nameFromPath } = await loadNames();
+      name = nameFromPath(this.url.path);
+      if (!name) this.run.messages.warn(`No remote filename, uses "${name = DEFAULT_NAME}"`);
+    } else return undefined;
+    const { directory } = this.settings.output;
+    return directory ? `${directory}/${name}` : name;
+  }
+
+  #finish(outcome: Outcome): Outcome {
+    const unchanged = outcome.transfer?.info.conditionUnmet;
+    const ending: Ending = outcome.error ? "failed" : unchanged ? "unchanged" : "complete";
+    try {
+      this.sink.finish(ending);
+      return outcome;
+    } catch (error) {
+      return { transfer: outcome.transfer, error: outcome.error ?? expected(error) };
+    }
+  }
+
+  async #report(error: CurlError, transfer?: Transfer): Promise<void> {
+    const { messages } = this.run;
+    if (!messages.showsErrors) return;
+    const onTerminal = messages.stderr.isTerminal();
+    const mayAdvise = onTerminal || error.code === Exit.PeerVerification;
+    const advice = mayAdvise ? (await loadAdvice()).adviceOn(error, transfer, onTerminal) : "";
+    messages.failure(error);
+    messages.print(advice);
+  }
+}
+
+function withQuery(url: Url, added: ByteString): Url {
+  const separator = !url.query || url.query.endsWith("&") ? "" : "&";
+  return { ...url, query: (url.query ?? "") + separator + added };
+}
+
+/** Anything but a CurlError is a bug, and goes on up. */
+export function expected(error: unknown): CurlError {
+  if (error instanceof CurlError) return error;
+  throw error;
+}
