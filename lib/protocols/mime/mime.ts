@@ -1,0 +1,106 @@
+import { type BodySource, fileSource, memorySource } from "../../core/body.ts";
+import { type ByteString, lowerAscii, randomBytes } from "../../core/bytes.ts";
+import { CurlError, Exit } from "../../core/errors.ts";
+import type { MimePart } from "../../core/settings/http.ts";
+import { headerLines, mediaTypeOf, type MimeStyle } from "./part_headers.ts";
+import { encoded } from "./transfer_encodings.ts";
+
+const MAX_NESTING = 40;
+const BOUNDARY_ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
+
+export interface MimeOptions extends MimeStyle {
+  /** The top-level header lines that the user gave. */
+  readonly headers: ByteString[];
+}
+
+interface EncodedPart {
+  readonly contentType?: ByteString;
+  readonly head: ByteString;
+  readonly body: BodySource;
+}
+
+/** A multipart body for a form, or a whole mail with its top-level headers. */
+export function encodeMime(
+  parts: MimePart[],
+  options: MimeOptions,
+): { contentType: ByteString; body: BodySource } {
+  const isMail = options.style === "mail";
+  const given = (name: RegExp) => options.headers.some((line) => name.test(line));
+  const root: MimePart = {
+    type: isMail || given(/^content-type:/i) ? undefined : "multipart/form-data",
+    headers: [
+      ...isMail && !given(/^mime-version:/i) ? ["Mime-Version: 1.0"] : [],
+      ...options.headers,
+    ],
+    content: { kind: "multipart", parts },
+  };
+  const { contentType, head, body } = encodePart(root, false, options, 0);
+  return { contentType: contentType!, body: isMail ? joined([memorySource(head), body]) : body };
+}
+
+function encodePart(part: MimePart, inForm: boolean, style: MimeStyle, depth: number): EncodedPart {
+  if (depth > MAX_NESTING) {
+    throw new CurlError(Exit.TooLarge, `-F: parts are nested more than ${MAX_NESTING} deep`);
+  }
+  const { content, encoder } = part;
+  let contentType = mediaTypeOf(part, style);
+  let body: BodySource;
+  if (content.kind === "multipart") {
+    const isForm = /^multipart\/form-data($|[;\s])/i.test(contentType!);
+    const boundary = newBoundary();
+    contentType += `; boundary=${boundary}`;
+    const sections = content.parts.flatMap((child) => {
+      const { head, body } = encodePart(child, isForm, style, depth + 1);
+      return [memorySource(`--${boundary}\r\n${head}`), body, memorySource("\r\n")];
+    });
+    body = joined([...sections, memorySource(`--${boundary}--\r\n`)]);
+  } else body = content.kind === "file" ? openFile(content.path) : memorySource(content.bytes);
+  return {
+    contentType,
+    head: [...headerLines(part, contentType, inForm, style), "", ""].join("\r\n"),
+    body: encoder ? encoded(body, lowerAscii(encoder)) : body,
+  };
+}
+
+function newBoundary(): string {
+  const letters = Array.from(randomBytes(22), (byte) => BOUNDARY_ALPHABET[byte % 62]);
+  return "-".repeat(24) + letters.join("");
+}
+
+function openFile(path: ByteString): BodySource {
+  try {
+    return fileSource(path);
+  } catch {
+    throw new CurlError(Exit.Read, "Failed to open/read local data from file/application");
+  }
+}
+
+/** Small pieces are gathered up to this size, so that a form does not leave in dozens of writes. */
+const GATHER_SIZE = 64 * 1024;
+
+function joined(sources: BodySource[]): BodySource {
+  const size = sources.reduce((total, source) => total + (source.size ?? NaN), 0);
+  return {
+    size: Number.isNaN(size) ? undefined : size,
+    async *chunks(offset = 0) {
+      const gathered = new Uint8Array(Math.min(GATHER_SIZE, size || GATHER_SIZE));
+      let length = 0;
+      for (const source of sources) {
+        for await (const whole of source.chunks()) {
+          const chunk = whole.subarray(offset);
+          offset -= whole.length - chunk.length;
+          if (length > 0 && length + chunk.length > gathered.length) {
+            yield gathered.subarray(0, length);
+            length = 0;
+          }
+          if (chunk.length > gathered.length) yield chunk;
+          else {
+            gathered.set(chunk, length);
+            length += chunk.length;
+          }
+        }
+      }
+      if (length > 0) yield gathered.subarray(0, length);
+    },
+  };
+}

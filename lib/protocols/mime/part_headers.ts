@@ -1,0 +1,71 @@
+import { type ByteString, lowerAscii, percentEncode, trimBlanks } from "../../core/bytes.ts";
+import type { MimePart } from "../../core/settings/http.ts";
+
+export interface MimeStyle {
+  readonly style: "form" | "mail";
+  /** `--form-escape`. Mail always has them. */
+  readonly backslashEscapes?: boolean;
+}
+
+const TYPES_BY_EXTENSION = new Map(Object.entries({
+  gif: "image/gif",
+  jpg: "image/jpeg",
+  jpeg: "image/jpeg",
+  png: "image/png",
+  svg: "image/svg+xml",
+  txt: "text/plain",
+  htm: "text/html",
+  html: "text/html",
+  pdf: "application/pdf",
+  xml: "application/xml",
+}));
+
+function ownHeader({ headers }: MimePart, name: string): ByteString | undefined {
+  const line = headers.find((line) => lowerAscii(line).startsWith(name + ":"));
+  return line && trimBlanks(line.slice(name.length + 1));
+}
+
+/** A part's media type: the one given, or else a guess. Plain text is left unsaid where it can be. */
+export function mediaTypeOf(part: MimePart, { style }: MimeStyle): ByteString | undefined {
+  const { content, filename } = part;
+  const given = part.type ?? ownHeader(part, "content-type");
+  if (given !== undefined) return given;
+  if (content.kind === "multipart") return "multipart/mixed";
+  const byName = (name = "") =>
+    TYPES_BY_EXTENSION.get(/\.(\w+)$/.exec(lowerAscii(name))?.[1] ?? "");
+  let type = byName(filename);
+  if (content.kind === "file") type ??= byName(content.path);
+  if (content.kind === "file" && filename !== undefined) type ??= "application/octet-stream";
+  return type === "text/plain" && (style === "mail" || filename === undefined) ? undefined : type;
+}
+
+/** A part's header lines. `contentType` has the boundary in it, if there is one. */
+export function headerLines(
+  part: MimePart,
+  contentType: ByteString | undefined,
+  inForm: boolean,
+  style: MimeStyle,
+): ByteString[] {
+  const lines = [];
+  const { name, filename } = part;
+  if ((inForm || (name ?? filename) !== undefined) && !ownHeader(part, "content-disposition")) {
+    let line = `Content-Disposition: ${inForm ? "form-data" : "attachment"}`;
+    if (name !== undefined) line += `; name="${quoted(name, style)}"`;
+    if (filename !== undefined) line += `; filename="${quoted(filename, style)}"`;
+    lines.push(line);
+  }
+  if (contentType !== undefined) lines.push(`Content-Type: ${contentType}`);
+  const eightBit = style.style === "mail" && contentType && part.content.kind !== "multipart";
+  const encoding = part.encoder ?? (eightBit ? "8bit" : undefined);
+  if (encoding && !ownHeader(part, "content-transfer-encoding")) {
+    lines.push(`Content-Transfer-Encoding: ${lowerAscii(encoding)}`);
+  }
+  return [...lines, ...part.headers.filter((line) => !/^content-type:/i.test(line))];
+}
+
+/** Line ends are encoded in either style, since a name must not start a header of its own. */
+function quoted(text: ByteString, { style, backslashEscapes }: MimeStyle): ByteString {
+  return style === "mail" || backslashEscapes
+    ? percentEncode(text.replace(/["\\]/g, "\\$&"), /[\r\n]/g)
+    : percentEncode(text, /["\r\n]/g);
+}
