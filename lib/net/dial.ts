@@ -1,0 +1,135 @@
+import { type ByteString, toUnicode } from "../core/bytes.ts";
+import { CurlError, Exit, reasonOf } from "../core/errors.ts";
+import { bracketed } from "../core/host.ts";
+import type { Address } from "../core/info.ts";
+import type { ConnectionSettings } from "../core/settings/connection.ts";
+import type { Transfer } from "../core/transfer.ts";
+import { Connection } from "./connection.ts";
+import { familyOf, type Resolver } from "./dns/resolver.ts";
+import type { Endpoint } from "./route.ts";
+import { SocketStream } from "./socket_stream.ts";
+
+/** Opens a socket to one address. A CurlError is our side's fault; any other is the peer's. */
+export type Opener = (target: Endpoint, signal: AbortSignal) => Promise<Connection>;
+
+/** Connects to the first of the addresses that answers. `peer` names them in a failure. */
+export async function dial(
+  transfer: Transfer,
+  resolver: Resolver,
+  targets: readonly Endpoint[],
+  peer: ByteString,
+): Promise<Connection> {
+  const settings = transfer.settings.connection;
+  const open: Opener = needsCustomSocket(settings)
+    ? (await import("./sockets/custom.ts")).customOpener(transfer, resolver)
+    : (target, signal) => openTcp(target, signal, settings);
+  try {
+    return await race(transfer, alternateFamilies(targets), open);
+  } catch (error) {
+    throw connectFailure(transfer, peer, error);
+  }
+}
+
+/** Connects to a Unix socket. An abstract one has a name, but no file. */
+export async function dialUnix(
+  transfer: Transfer,
+  { path, abstract }: { path: ByteString; abstract?: boolean },
+  host: ByteString,
+): Promise<Connection> {
+  if (path.length > 107) {
+    throw new CurlError(Exit.ResolveHost, `Unix socket path too long: '${path}'`);
+  }
+  transfer.note(`  Trying ${path}:0...`);
+  try {
+    const name = (abstract ? "\0" : "") + toUnicode(path);
+    const conn = await Deno.connect({ transport: "unix", path: name });
+    return new Connection(new SocketStream(conn), undefined, { host: path, port: 0 });
+  } catch (error) {
+    transfer.note(`Immediate connect fail for ${path}: ${reasonOf(error)}`);
+    throw connectFailure(transfer, `${host} over ${path}`, error);
+  }
+}
+
+export function addressOf({ hostname, port }: Deno.NetAddr): Address {
+  return { host: hostname, port };
+}
+
+function needsCustomSocket(settings: ConnectionSettings): boolean {
+  return Boolean(
+    settings.interface || settings.localPorts || settings.fastOpen || settings.multipath ||
+      settings.typeOfService || settings.vlanPriority ||
+      (settings.keepAlive && (settings.keepAliveTime || settings.keepAliveCount)),
+  );
+}
+
+async function openTcp(
+  { host, port, zone }: Endpoint,
+  signal: AbortSignal,
+  settings: ConnectionSettings,
+): Promise<Connection> {
+  const conn = await Deno.connect({ hostname: zone ? `${host}%${zone}` : host, port, signal });
+  try {
+    if (settings.noDelay) conn.setNoDelay(true);
+    if (settings.keepAlive) conn.setKeepAlive(true);
+  } catch { /* The peer has reset the connection already, which the first read will tell. */ }
+  return new Connection(new SocketStream(conn), addressOf(conn.localAddr), { host, port });
+}
+
+/** IPv6 first, and then the two families in turn (RFC 8305). */
+function alternateFamilies(targets: readonly Endpoint[]): Endpoint[] {
+  const [six, four] = [6, 4].map((family) => targets.filter((t) => familyOf(t.host) === family));
+  return targets.flatMap((_, at) => [six[at], four[at]]).filter(Boolean);
+}
+
+/** Happy Eyeballs: the next attempt starts when one fails or has been slow, and the first wins. */
+function race(transfer: Transfer, waiting: Endpoint[], open: Opener): Promise<Connection> {
+  const { promise, resolve, reject } = Promise.withResolvers<Connection>();
+  const running = new Set<AbortController>();
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  let over = false;
+  const contest = transfer.hold({ close: () => end(() => reject(transfer.failure)) });
+
+  function end(settle: () => void): void {
+    over = true;
+    if (timer) clearTimeout(timer);
+    for (const attempt of running) attempt.abort();
+    transfer.release(contest);
+    settle();
+  }
+
+  async function tryNext(): Promise<void> {
+    const target = waiting.shift()!;
+    const attempt = new AbortController();
+    running.add(attempt);
+    if (timer) clearTimeout(timer);
+    if (waiting.length) {
+      timer = setTimeout(tryNext, transfer.settings.connection.happyEyeballsDelay);
+    }
+    transfer.note(`  Trying ${bracketed(target.host)}:${target.port}...`);
+    try {
+      const connection = await open(target, attempt.signal).finally(() => running.delete(attempt));
+      if (over) connection.close();
+      else end(() => resolve(connection));
+    } catch (error) {
+      if (over) return;
+      transfer.note(`connect to ${target.host} port ${target.port} failed: ${reasonOf(error)}`);
+      if (waiting.length) tryNext();
+      else if (running.size === 0) end(() => reject(error));
+    }
+  }
+
+  if (!transfer.failure) tryNext();
+  return promise;
+}
+
+function connectFailure(transfer: Transfer, peer: ByteString, cause: unknown): CurlError {
+  if (cause instanceof CurlError) return cause;
+  const { code: name } = Object(cause);
+  transfer.info.connectionRefused = name === "ECONNREFUSED";
+  const elapsed = Math.round(performance.now() - transfer.info.started);
+  const [code, reason] = name === "ETIMEDOUT"
+    ? [Exit.Timeout, "Timeout was reached"]
+    : [Exit.Connect, "Could not connect to server"];
+  const message = `Failed to connect to ${peer} after ${elapsed} ms: ${reason}`;
+  return new CurlError(code, message, { cause });
+}

@@ -1,0 +1,116 @@
+import { type ByteString, lowerAscii } from "../../core/bytes.ts";
+import { CurlError, Exit } from "../../core/errors.ts";
+import { parseIp } from "../../core/host.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import type { HostOverrides } from "./overrides.ts";
+
+const CACHE_LIFETIME = 60_000;
+const MAX_CACHED_NAMES = 1000;
+
+/** Finds a name's addresses of one family or both. None means that there is no such name. */
+export type Lookup = (transfer: Transfer, name: string, family?: 4 | 6) => Promise<string[]>;
+
+interface CacheEntry {
+  readonly addresses: string[];
+  readonly expires: number;
+}
+
+export function familyOf(address: string): 4 | 6 {
+  return address.includes(":") ? 6 : 4;
+}
+
+/** Turns names into addresses, and remembers the answers for a minute. */
+export class Resolver {
+  #overHttps: Lookup;
+  #overrides?: HostOverrides;
+  #cache = new Map<string, CacheEntry>();
+  #pending = new Map<string, Promise<string[]>>();
+
+  constructor(overHttps: Lookup) {
+    this.#overHttps = overHttps;
+  }
+
+  /** Takes in the transfer's `--resolve` entries, which hold for the rest of the run. */
+  async learnOverrides(transfer: Transfer): Promise<void> {
+    if (transfer.settings.connection.resolve.length === 0) return;
+    if (!this.#overrides) {
+      const { HostOverrides } = await import("./overrides.ts");
+      this.#overrides ??= new HostOverrides();
+    }
+    this.#overrides.learn(transfer);
+  }
+
+  /** A host's addresses, never none. A failure is exit 6, or 5 for a proxy. */
+  async resolve(
+    transfer: Transfer,
+    host: ByteString,
+    port: number,
+    role: "host" | "proxy" = "host",
+  ): Promise<string[]> {
+    const code = role === "proxy" ? Exit.ResolveProxy : Exit.ResolveHost;
+    const name = lowerAscii(host);
+    if (/\.onion\.?$/.test(name)) {
+      throw new CurlError(code, "Not resolving .onion address (RFC 7686)");
+    }
+    await this.learnOverrides(transfer);
+    const { family } = transfer.settings.connection;
+    const isAddress = parseIp(name) !== undefined;
+    const found = this.#overrides?.find(transfer, name, port) ??
+      (isAddress ? [name] : await this.#find(transfer, name));
+    if (transfer.failure) throw transfer.failure;
+    const addresses = family ? found.filter((address) => familyOf(address) === family) : found;
+    // An address of the wrong family is no failure to resolve, but leaves nothing to connect to.
+    if (isAddress && addresses.length === 0) {
+      throw new CurlError(
+        Exit.Connect,
+        `Failed to connect to ${host}: not an IPv${family} address`,
+      );
+    }
+    if (addresses.length === 0) throw new CurlError(code, `Could not resolve ${role}: ${host}`);
+    if (transfer.observed && !isAddress) noteAddresses(transfer, `${host}:${port}`, addresses);
+    return addresses;
+  }
+
+  #find(transfer: Transfer, name: string): string[] | Promise<string[]> {
+    if (/(^|\.)localhost\.?$/.test(name)) return ["::1", "127.0.0.1"];
+    const { family, dohUrl, dnsServers } = transfer.settings.connection;
+    const key = [name, family, dohUrl, dnsServers].join(" ");
+    const cached = this.#cache.get(key);
+    if (!cached || cached.expires < performance.now()) return this.#lookUpOnce(transfer, name, key);
+    transfer.note(`Hostname ${name} was found in DNS cache`);
+    return cached.addresses;
+  }
+
+  /** Parallel transfers share a lookup. If its owner is aborted, the others start their own. */
+  async #lookUpOnce(transfer: Transfer, name: string, key: string): Promise<string[]> {
+    const underWay = this.#pending.get(key);
+    const shared = underWay && await underWay.catch(() => undefined);
+    if (shared?.length) return shared;
+    const lookup = this.#lookUp(transfer, name);
+    this.#pending.set(key, lookup);
+    const addresses = await lookup.finally(() => this.#pending.delete(key));
+    this.#cache.delete(key);
+    if (addresses.length > 0) {
+      this.#cache.set(key, { addresses, expires: performance.now() + CACHE_LIFETIME });
+    }
+    if (this.#cache.size > MAX_CACHED_NAMES) this.#cache.delete(this.#cache.keys().next().value!);
+    return addresses;
+  }
+
+  async #lookUp(transfer: Transfer, name: string): Promise<string[]> {
+    const settings = transfer.settings.connection;
+    if (settings.dohUrl) return await this.#overHttps(transfer, name, settings.family);
+    const custom = settings.dnsServers ?? settings.dnsInterface ?? settings.dnsIpv4Address ??
+      settings.dnsIpv6Address;
+    const { lookUp } = await (custom ? import("./name_servers.ts") : import("./system.ts"));
+    return lookUp(transfer, name, settings.family);
+  }
+}
+
+function noteAddresses(transfer: Transfer, peer: ByteString, addresses: string[]): void {
+  transfer.note(`Host ${peer} was resolved.`);
+  for (const family of [6, 4]) {
+    const list = addresses.filter((address) => familyOf(address) === family).join(", ");
+    transfer.note(`IPv${family}: ${list || "(none)"}`);
+  }
+}

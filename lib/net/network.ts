@@ -1,0 +1,128 @@
+import type { ByteString } from "../core/bytes.ts";
+import { CurlError, Exit } from "../core/errors.ts";
+import { lazy } from "../core/lazy.ts";
+import type { Process } from "../core/process.ts";
+import type { Closable, Transfer } from "../core/transfer.ts";
+import type { Connection } from "./connection.ts";
+import { dial, dialUnix } from "./dial.ts";
+import { Resolver } from "./dns/resolver.ts";
+import { Pool, recordConnection } from "./pool.ts";
+import type { TunnelOverHttp2 } from "./proxy/tunnel_types.ts";
+import type { Route } from "./route.ts";
+
+const DEFAULT_CONNECT_TIMEOUT = 300_000;
+
+const loadProxyChain = lazy(() => import("./proxy/chain.ts"));
+
+/** What the network needs from the layers above it. */
+export interface NetworkHooks {
+  readonly tunnelOverHttp2: TunnelOverHttp2;
+}
+
+export interface ConnectOptions {
+  tls?: boolean;
+  alpn?: string[];
+  /** See `StartTlsOptions`. */
+  upgradable?: boolean;
+  /** A data connection, which leaves the transfer's facts and times alone. */
+  secondary?: boolean;
+}
+
+/** Opens the connections of a run, and keeps what they share: the pool and the DNS cache. */
+export class Network {
+  readonly pool: Pool = new Pool();
+  readonly hooks: NetworkHooks;
+  #resolver = new Resolver(async (...query) =>
+    (await import("./dns/doh.ts")).lookUp(this, ...query)
+  );
+  #nextId = 0;
+
+  constructor(_process: Process, hooks: NetworkHooks) {
+    this.hooks = hooks;
+  }
+
+  /** A host's addresses, by `--resolve`, the cache, DoH or DNS. A failure is exit 6. */
+  resolve(transfer: Transfer, host: ByteString, port: number): Promise<string[]> {
+    return this.#resolver.resolve(transfer, host, port);
+  }
+
+  /** A new connection along the route, held by the transfer. */
+  async connect(
+    transfer: Transfer,
+    route: Route,
+    options: ConnectOptions = {},
+  ): Promise<Connection> {
+    const { secondary, tls, alpn, upgradable } = options;
+    const deadline = connectDeadline(transfer);
+    try {
+      await this.#resolver.learnOverrides(transfer);
+      const id = secondary ? transfer.info.connectionId ?? -1 : this.#nextId++;
+      const openSocket = () => this.#openSocket(transfer, route, id, secondary);
+      const { haproxyProtocol, haproxyClientIp } = transfer.settings.connection;
+      const connection = route.proxy || route.socks || haproxyProtocol || haproxyClientIp
+        ? await (await loadProxyChain()).throughProxies(this, transfer, route, openSocket)
+        : await openSocket();
+      if (tls && !route.forwarding) {
+        await connection.startTls(transfer, route.serverName, { alpn, upgradable });
+      }
+      if (connection.tls && !secondary) transfer.mark("appConnect");
+      if (transfer.observed) noteEstablished(transfer, route, connection, secondary);
+      return connection;
+    } catch (error) {
+      throw transfer.failure ?? error;
+    } finally {
+      transfer.release(deadline);
+      deadline.close();
+    }
+  }
+
+  /** Connects to the first hop: a Unix socket, a proxy or the server. */
+  async #openSocket(transfer: Transfer, route: Route, id: number, secondary = false) {
+    const proxy = route.socks ?? route.proxy;
+    const { host, port, zone } = proxy ?? route;
+    const unixSocket = proxy?.socketPath
+      ? { path: proxy.socketPath }
+      : transfer.settings.connection.unixSocket;
+    const addresses = unixSocket
+      ? []
+      : await this.#resolver.resolve(transfer, host, port, proxy ? "proxy" : "host");
+    if (!secondary) transfer.mark("nameLookup");
+    const targets = addresses.map((address) => ({ host: address, port, zone }));
+    const peer = `${route.host} port ${route.port}${proxy ? ` via ${host}` : ""}`;
+    const connection = unixSocket
+      ? await dialUnix(transfer, unixSocket, route.host)
+      : await dial(transfer, this.#resolver, targets, peer);
+    transfer.hold(connection).id = id;
+    if (transfer.failure) throw transfer.failure;
+    if (!secondary) {
+      transfer.info.connects++;
+      recordConnection(transfer, connection);
+      transfer.mark("connect");
+    }
+    return connection;
+  }
+}
+
+/** Aborts the transfer at `--connect-timeout`, unless the result is closed before. */
+function connectDeadline(transfer: Transfer): Closable {
+  const started = performance.now();
+  const timer = setTimeout(() => {
+    const step = transfer.info.times.nameLookup === undefined ? "Resolving" : "Connection";
+    const elapsed = Math.round(performance.now() - started);
+    transfer.abort(new CurlError(Exit.Timeout, `${step} timed out after ${elapsed} milliseconds`));
+  }, Math.min(transfer.settings.connection.connectTimeout || DEFAULT_CONNECT_TIMEOUT, 2 ** 31 - 1));
+  return transfer.hold({ close: () => clearTimeout(timer) });
+}
+
+function noteEstablished(
+  transfer: Transfer,
+  route: Route,
+  { local, remote }: Connection,
+  secondary = false,
+): void {
+  const { host } = route.socks ?? route.proxy ?? route;
+  transfer.note(
+    `Established ${secondary ? "2nd " : ""}connection to ${host} ` +
+      `(${remote?.host} port ${remote?.port}) from ${local?.host ?? ""} port ${local?.port ?? 0} `,
+  );
+}

@@ -1,0 +1,90 @@
+import { bracketed } from "../core/host.ts";
+import type { Address } from "../core/info.ts";
+import type { Closable, Transfer } from "../core/transfer.ts";
+
+const MAX_IDLE_CONNECTIONS = 64;
+/** Just under the two minutes after which many servers and middleboxes drop a connection. */
+const MAX_IDLE_TIME = 118_000;
+
+/** A connection with a protocol's state around it, fit to serve another transfer. */
+export interface Pooled {
+  readonly connection: { id: number; local?: Address; remote?: Address };
+  usable(): boolean;
+  close(): void;
+  /** Called as it enters the pool. */
+  onIdle?(): void;
+  /** A polite goodbye, bounded in time, before it is closed at eviction or the end of the run. */
+  shutdown?(): Promise<void>;
+}
+
+interface Entry {
+  readonly key: string;
+  readonly item: Pooled;
+  readonly since: number;
+}
+
+/** The idle connections of a run. */
+export class Pool {
+  /** Oldest first. */
+  #idle: Entry[] = [];
+  #retiring = new Set<Promise<void>>();
+
+  /** Removes the latest usable connection under `key`, and hands it to the transfer. */
+  take<T extends Pooled>(key: string, transfer: Transfer): T | undefined {
+    for (let at = this.#idle.length - 1; at >= 0; at--) {
+      if (this.#idle[at].key !== key) continue;
+      const [{ item, since }] = this.#idle.splice(at, 1);
+      if (performance.now() - since < MAX_IDLE_TIME && item.usable()) {
+        noteReuse(transfer, item.connection);
+        return transfer.hold(item) as T;
+      }
+      transfer.note(`Connection ${item.connection.id} seems to be dead`);
+      item.close();
+    }
+  }
+
+  /** Takes a connection over from a transfer that has finished with it. */
+  put(key: string, item: Pooled, transfer: Transfer): void {
+    if (transfer.failure) return item.close();
+    transfer.release(item);
+    if ("close" in item.connection) transfer.release(item.connection as Closable);
+    if (transfer.observed) {
+      const { host, port } = transfer.url;
+      const peer = `${bracketed(host)}:${port}`;
+      transfer.note(`Connection #${item.connection.id} to host ${peer} left intact`);
+    }
+    item.onIdle?.();
+    this.#idle.push({ key, item, since: performance.now() });
+    if (this.#idle.length > MAX_IDLE_CONNECTIONS) this.#retire(this.#idle.shift()!.item);
+  }
+
+  /** Says goodbye on every connection, and closes it. */
+  async close(): Promise<void> {
+    for (const { item } of this.#idle.splice(0)) this.#retire(item);
+    await Promise.all(this.#retiring);
+  }
+
+  #retire(item: Pooled): void {
+    if (!item.shutdown || !item.usable()) return item.close();
+    const leaving: Promise<void> = item.shutdown().catch(() => {}).then(() => {
+      item.close();
+      this.#retiring.delete(leaving);
+    });
+    this.#retiring.add(leaving);
+  }
+}
+
+/** Records in the transfer's facts which connection it uses. */
+export function recordConnection({ info }: Transfer, connection: Pooled["connection"]): void {
+  info.connectionId = connection.id;
+  info.local = connection.local;
+  info.remote = connection.remote;
+}
+
+/** Records that the transfer goes over a connection that was already open. */
+export function noteReuse(transfer: Transfer, connection: Pooled["connection"]): void {
+  recordConnection(transfer, connection);
+  if (!transfer.observed) return;
+  const { scheme, host } = transfer.url;
+  transfer.note(`Reusing existing ${scheme}: connection with host ${host}`);
+}

@@ -1,0 +1,111 @@
+import { type ByteString, lowerAscii } from "../core/bytes.ts";
+import type { Credentials } from "../core/info.ts";
+import type { Settings } from "../core/settings/settings.ts";
+import type { Transfer } from "../core/transfer.ts";
+import type { Url } from "../core/url.ts";
+
+/** A host name or address, and a port. */
+export interface Endpoint {
+  readonly host: ByteString;
+  readonly port: number;
+  /** The interface of a link-local IPv6 address. */
+  readonly zone?: ByteString;
+}
+
+export interface Proxy extends Endpoint {
+  readonly kind: "http" | "http1.0" | "https" | "socks4" | "socks4a" | "socks5" | "socks5h";
+  readonly credentials?: Credentials;
+  /** The Unix socket on which a SOCKS proxy listens, in place of its host and port. */
+  readonly socketPath?: ByteString;
+}
+
+/** The way to a URL's server. Its own host and port are the peer to reach in the end. */
+export interface Route extends Endpoint {
+  /** The name that TLS announces and verifies: the URL's host. */
+  readonly serverName: ByteString;
+  /** An HTTP or HTTPS proxy. */
+  readonly proxy?: Proxy;
+  /** A SOCKS proxy, which comes before `proxy` when there are both. */
+  readonly socks?: Proxy;
+  /** `proxy` gets requests with absolute URLs, and makes no tunnel. */
+  readonly forwarding: boolean;
+  /** Equal only when everything that shapes a connection is equal. */
+  readonly key: string;
+}
+
+/** The last plan under each operation's settings: a run of URLs mostly stays with one server. */
+const lastPlans = new WeakMap<Settings, { url: Url; route: Route }>();
+
+/** Plans the way to `transfer.url`, or to an Alt-Svc alternative for it. Await the result. */
+export function planRoute(transfer: Transfer, alternative?: Endpoint): Route | Promise<Route> {
+  const last = alternative ? undefined : lastPlans.get(transfer.settings);
+  if (!last || !sameServer(last.url, transfer.url)) return planAnew(transfer, alternative);
+  return adopt(transfer, last.route);
+}
+
+function sameServer(a: Url, b: Url): boolean {
+  return a.host === b.host && a.port === b.port && a.scheme === b.scheme && a.zone === b.zone;
+}
+
+function adopt(transfer: Transfer, route: Route): Route {
+  transfer.info.usedProxy = Boolean(route.proxy ?? route.socks);
+  return route;
+}
+
+async function planAnew(transfer: Transfer, alternative?: Endpoint): Promise<Route> {
+  const { url, settings } = transfer;
+  const diverted = settings.connection.connectTo.length > 0
+    ? (await import("./connect_to.ts")).connectTo(transfer)
+    : undefined;
+  const { host, port, zone } = diverted ?? alternative ?? url;
+  const named = namedProxy(transfer);
+  const { proxy, socks } = named && (named.url || settings.proxy.preproxy)
+    ? (await import("./proxy/choose.ts")).chooseProxies(transfer, named)
+    : { proxy: undefined, socks: undefined };
+  // A forwarding proxy goes where the URL says, so only a tunnel can lead elsewhere.
+  const forwarding = proxy !== undefined && !settings.proxy.tunnel &&
+    (url.scheme === "http" || url.scheme === "ftp") &&
+    lowerAscii(host) === lowerAscii(url.host) && port === url.port;
+  const way = { host, port, zone, serverName: url.host, proxy, socks, forwarding };
+  const route = { ...way, key: keyOf(way, transfer) };
+  if (!alternative) lastPlans.set(settings, { url, route });
+  return adopt(transfer, route);
+}
+
+/** A proxy's URL as given, and the environment variable that it came from. */
+export interface NamedProxy {
+  readonly url?: ByteString;
+  readonly variable?: string;
+}
+
+/** The proxy that the options or the environment name, or undefined where none can apply. */
+function namedProxy({ url: { scheme }, settings, process }: Transfer): NamedProxy | undefined {
+  if (scheme === "file" || settings.connection.unixSocket) return undefined;
+  if (settings.proxy.url !== undefined) return { url: settings.proxy.url };
+  if (settings.proxy.preproxy) return {};
+  const prefixes = scheme.startsWith("ws") ? [scheme, scheme.replace("ws", "http")] : [scheme];
+  for (const prefix of [...prefixes, "all"]) {
+    const lower = `${prefix}_proxy`;
+    // In a CGI program, HTTP_PROXY holds whatever the client put in its Proxy header.
+    for (const variable of prefix === "http" ? [lower] : [lower, lower.toUpperCase()]) {
+      const url = process.env(variable);
+      if (url) return { url, variable };
+    }
+  }
+}
+
+function keyOf(route: Omit<Route, "key">, { url, settings }: Transfer): string {
+  const { connectTo: _, connectTimeout: __, ...socket } = settings.connection;
+  const server = route.forwarding ? "any" : [
+    url.scheme,
+    lowerAscii(url.host),
+    url.port,
+    lowerAscii(route.host),
+    route.port,
+    route.zone,
+    settings.tls,
+  ];
+  const { tls, http2, authSchemes } = settings.proxy;
+  const proxy = route.proxy && [route.proxy, tls, http2, authSchemes];
+  return JSON.stringify([server, proxy, route.socks, socket]);
+}

@@ -1,0 +1,66 @@
+import { asCurlError, CurlError, Exit } from "../core/errors.ts";
+import type { ByteStream } from "../core/stream.ts";
+
+const FIRST_BUFFER = 16 * 1024;
+const LARGEST_BUFFER = 256 * 1024;
+
+/** One of the runtime's connections as a stream. Its one read buffer grows while reads fill it. */
+export class SocketStream implements ByteStream {
+  readonly conn: Deno.Conn;
+  #buffer = new Uint8Array(FIRST_BUFFER);
+  #failWrite?: (error: CurlError) => void;
+
+  constructor(conn: Deno.Conn) {
+    this.conn = conn;
+  }
+
+  read(): Promise<Uint8Array | null> {
+    return this.conn.read(this.#buffer).then(this.#received, receiveFailed);
+  }
+
+  #received = (count: number | null): Uint8Array | null => {
+    if (count === null) return null;
+    const buffer = this.#buffer;
+    if (count === buffer.length && count < LARGEST_BUFFER) this.#buffer = new Uint8Array(count * 4);
+    return buffer.subarray(0, count);
+  };
+
+  write(bytes: Uint8Array): Promise<void> {
+    // Closing does not interrupt the runtime's write to a peer that has stopped reading.
+    return new Promise((resolve, reject) => {
+      this.#failWrite = reject;
+      this.#writeAll(bytes).then(resolve, reject);
+    });
+  }
+
+  async #writeAll(bytes: Uint8Array): Promise<void> {
+    try {
+      for (let sent = 0; sent < bytes.length;) {
+        sent += await this.conn.write(sent ? bytes.subarray(sent) : bytes);
+      }
+    } catch (error) {
+      throw asCurlError(error, Exit.Send, "Send failure");
+    } finally {
+      this.#failWrite = undefined;
+    }
+  }
+
+  async closeWrite(): Promise<void> {
+    try {
+      await this.conn.closeWrite();
+    } catch (error) {
+      throw asCurlError(error, Exit.Send, "Send failure");
+    }
+  }
+
+  close(): void {
+    this.#failWrite?.(new CurlError(Exit.Send, "Send failure: Connection closed"));
+    try {
+      this.conn.close();
+    } catch { /* Already closed, or taken over by TLS. */ }
+  }
+}
+
+function receiveFailed(error: unknown): never {
+  throw asCurlError(error, Exit.Receive, "Recv failure");
+}
