@@ -1,0 +1,62 @@
+import type { ByteString } from "../core/bytes.ts";
+import { reasonOf } from "../core/errors.ts";
+import { readTextFile, replaceFile, statIfExists, writeAll } from "../core/files.ts";
+import type { Writer } from "../core/process.ts";
+import type { Transfer } from "../core/transfer.ts";
+
+const MAX_FILE_SIZE = 64 * 1024 * 1024;
+
+/** The files of one store: each is read once, and written when the run ends. `-` is a stream. */
+export class StoreFiles {
+  readonly #contents: string;
+  readonly #seen = new Set<ByteString>();
+  /** Files that exist but could not be read. Replacing one would lose what it holds. */
+  readonly #unread = new Set<ByteString>();
+  readonly #targets = new Map<ByteString, Writer>();
+
+  /** `contents` names what the files hold, for messages. */
+  constructor(contents: string) {
+    this.#contents = contents;
+  }
+
+  /** The text of each file that is not yet in the store. One that cannot be read is skipped. */
+  *read(names: readonly ByteString[], transfer: Transfer): Generator<ByteString> {
+    for (const name of names) {
+      if (name === "" || this.#seen.has(name)) continue;
+      this.#seen.add(name);
+      const text = this.#readOne(name, transfer);
+      if (text) yield text;
+    }
+  }
+
+  /** Has the store saved to a file. From now on the store, not the file, is what counts. */
+  saveTo(name: ByteString | undefined, { process }: Transfer): void {
+    if (!name) return;
+    this.#targets.set(name, process.stdout);
+    if (name !== "-") this.#seen.add(name);
+  }
+
+  /** Writes the files. With `keepExisting` it only creates those that are missing. */
+  save(format: () => ByteString, warn: (text: ByteString) => void, keepExisting = false): void {
+    for (const [name, stdout] of this.#targets) {
+      try {
+        if (name === "-") writeAll(stdout, format());
+        else if (this.#unread.has(name)) throw new Error("it could not be read, so it was kept");
+        else if (!keepExisting || !statIfExists(name)) replaceFile(name, format(), 0o600);
+      } catch (error) {
+        warn(`failed to save ${this.#contents} in ${name}: ${reasonOf(error)}`);
+      }
+    }
+  }
+
+  #readOne(name: ByteString, transfer: Transfer): ByteString | undefined {
+    try {
+      return readTextFile(name, transfer.process.stdin, MAX_FILE_SIZE);
+    } catch (error) {
+      const message = `failed to read ${this.#contents} from ${name}: ${reasonOf(error)}`;
+      if (!statIfExists(name)) return void transfer.note(message);
+      this.#unread.add(name);
+      transfer.warn(message);
+    }
+  }
+}

@@ -1,0 +1,105 @@
+import { type ByteString, lowerAscii } from "../core/bytes.ts";
+import type { Header } from "../core/events.ts";
+import type { Transfer } from "../core/transfer.ts";
+import { AltSvcCache, type Service } from "./alt_svc.ts";
+import { currentTime } from "./clock.ts";
+import { formatCookieFile, parseCookieFile } from "./cookies/cookie_file.ts";
+import { cookieHeader, joinGivenCookies, receiveCookies } from "./cookies/headers.ts";
+import { CookieJar } from "./cookies/jar.ts";
+import { HstsCache } from "./hsts.ts";
+import { StoreFiles } from "./store_files.ts";
+
+interface Response {
+  readonly version: string;
+  readonly status: number;
+  readonly headers: readonly Header[];
+}
+
+const MISDIRECTED_REQUEST = 421;
+
+/**
+ * What a run remembers from servers: cookies, HSTS and Alt-Svc. Operations share the stores, but
+ * each uses only those that its own options turn on.
+ */
+export class Stores {
+  readonly #jar = new CookieJar();
+  readonly #hsts = new HstsCache();
+  readonly #altSvc = new AltSvcCache();
+  readonly #cookieFiles = new StoreFiles("cookies");
+  readonly #hstsFiles = new StoreFiles("the HSTS cache");
+  readonly #altSvcFiles = new StoreFiles("the Alt-Svc cache");
+  /** Until a server has answered, a run has no reason to replace a cookie jar. */
+  #mayReplaceJar = false;
+
+  /** Loads the files that the transfer's settings name, unless they are loaded already. */
+  prepare(transfer: Transfer): void {
+    const { http } = transfer.settings;
+    const now = currentTime();
+    if (http.cookies.length > 0) joinGivenCookies(http.cookies);
+    for (const text of this.#cookieFiles.read(http.cookieFiles, transfer)) {
+      for (const cookie of parseCookieFile(text, now)) {
+        if (cookie.expires !== 0 || !http.junkSessionCookies) this.#jar.restore(cookie);
+      }
+    }
+    for (const text of this.#hstsFiles.read(http.hsts, transfer)) this.#hsts.load(text, now);
+    for (const text of this.#altSvcFiles.read(http.altSvc, transfer)) this.#altSvc.load(text, now);
+    this.#cookieFiles.saveTo(http.cookieJar, transfer);
+    this.#hstsFiles.saveTo(http.hsts.at(-1), transfer);
+    this.#altSvcFiles.saveTo(http.altSvc.at(-1), transfer);
+    // Fetching a local file is the usual way to only convert or merge cookie files.
+    if (transfer.url.scheme === "file") this.#mayReplaceJar = true;
+  }
+
+  /** Whether HSTS demands HTTPS for the transfer's URL. */
+  upgradesToHttps({ settings, url }: Transfer): boolean {
+    return settings.http.hsts.length > 0 && this.#hsts.covers(url.host, currentTime());
+  }
+
+  /** The value of the `Cookie` header. `host` is that of the `Host` header. */
+  cookies(transfer: Transfer, host: ByteString): ByteString | undefined {
+    return cookieHeader(usesJar(transfer) ? this.#jar : undefined, transfer, host) || undefined;
+  }
+
+  /** Where Alt-Svc says to reach the transfer's URL, with one of the given versions. */
+  alternative({ settings, url }: Transfer, alpns: readonly string[]): Service | undefined {
+    if (settings.http.altSvc.length === 0) return undefined;
+    return this.#altSvc.find(url.host, url.port, alpns, currentTime());
+  }
+
+  /** Takes what a response's headers ask us to remember. */
+  learn(transfer: Transfer, response: Response, cookieHost: ByteString): void | Promise<void> {
+    if (transfer.url.scheme === "https") this.#learnFromSecure(transfer, response);
+    if (!usesJar(transfer)) return;
+    this.#mayReplaceJar = true;
+    const cookies = valuesOf(response, "set-cookie");
+    if (cookies.length > 0) return receiveCookies(this.#jar, cookies, transfer, cookieHost);
+  }
+
+  /** Writes the files. A failure is a warning, and leaves the old file as it was. */
+  save(warn: (text: ByteString) => void): void {
+    const now = currentTime();
+    this.#cookieFiles.save(() => formatCookieFile(this.#jar.all(now)), warn, !this.#mayReplaceJar);
+    this.#hstsFiles.save(() => this.#hsts.format(now), warn);
+    this.#altSvcFiles.save(() => this.#altSvc.format(now), warn);
+  }
+
+  #learnFromSecure(transfer: Transfer, response: Response): void {
+    const { settings: { http }, url: { host, port } } = transfer;
+    const [policy] = http.hsts.length > 0 ? valuesOf(response, "strict-transport-security") : [];
+    if (policy !== undefined && !this.#hsts.learn(host, policy, currentTime())) {
+      transfer.note("Illegal STS header skipped");
+    }
+    if (http.altSvc.length > 0 && response.status !== MISDIRECTED_REQUEST) {
+      const origin = { alpn: `h${response.version[0]}`, host, port };
+      this.#altSvc.learn(origin, valuesOf(response, "alt-svc").join(","), currentTime());
+    }
+  }
+}
+
+function usesJar({ settings: { http } }: Transfer): boolean {
+  return http.cookieFiles.length > 0 || http.cookieJar !== undefined;
+}
+
+function valuesOf({ headers }: Response, wanted: string): ByteString[] {
+  return headers.filter(({ name }) => lowerAscii(name) === wanted).map(({ value }) => value);
+}
