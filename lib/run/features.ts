@@ -62,7 +62,14 @@ async function loadOperationAddons({ output }: Settings, console: Console): Prom
   if (output.remoteHeaderName) {
     addons.push((await import("../output/header_name.ts")).headerNameAddon());
   }
-  //MORE
+  if (output.xattr) addons.push((await import("../output/metadata.ts")).xattrAddon(console));
+  if (output.remoteTime) {
+    addons.push((await import("../output/metadata.ts")).remoteTimeAddon(console));
+  }
+  if (output.writeOut) {
+    const { writeOutAddon } = await import("../output/write_out/write_out.ts");
+    addons.push(writeOutAddon(output.writeOut, console));
+  }
   return addons;
 }
 
@@ -73,7 +80,8 @@ async function loadStrategy({ retry }: Settings): Promise<Strategy> {
 }
 
 async function loadMeter(run: Run): Promise<Meter | undefined> {
-  const { silent, noProgressMeter, parallel } = run.globals;
+  const { silent, noProgressMeter, parallel, progressBar } = run.globals;
   if (silent || noProgressMeter || parallel) return run.sharedMeter;
-  //METER
+  if (progressBar) return (await import("../output/progress/bar.ts")).barMeter(run.messages);
+  return (await import("../output/progress/table.ts")).tableMeter(run.messages);
 }

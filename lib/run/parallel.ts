@@ -1,5 +1,6 @@
 import { CurlError, Exit, type ExitCode } from "../core/errors.ts";
 import type { Job } from "../core/settings/run.ts";
+import type { ParallelMeter } from "../output/progress/parallel.ts";
 import type { Run } from "./run.ts";
 
 const DEFAULT_WIDTH = 50;
@@ -10,6 +11,7 @@ const DEFAULT_WIDTH = 50;
  */
 export async function inParallel(jobs: Iterable<Job>, run: Run): Promise<ExitCode> {
   const width = run.globals.parallelMax || DEFAULT_WIDTH;
+  const meter = run.sharedMeter = await loadMeter(run);
   let code: ExitCode = Exit.Ok;
   let running = 0;
   let wake = () => {};
@@ -37,9 +39,15 @@ export async function inParallel(jobs: Iterable<Job>, run: Run): Promise<ExitCod
     }
   } finally {
     while (running > 0) await oneEnded();
+    meter?.close();
   }
   if (setUpFailures.length > 0) throw setUpFailures[0];
   return code;
+}
+
+async function loadMeter({ globals, messages }: Run): Promise<ParallelMeter | undefined> {
+  if (globals.silent || globals.noProgressMeter) return undefined;
+  return new (await import("../output/progress/parallel.ts")).ParallelMeter(messages);
 }
 
 function cancel(run: Run): void {

@@ -1,0 +1,32 @@
+import type { Counters } from "../addon.ts";
+import type { Messages } from "../messages.ts";
+
+/** A line that is drawn over itself. */
+export interface Display {
+  /** Milliseconds between two drawings. */
+  readonly interval: number;
+  /** What stands above the line, with its line end. */
+  readonly heading?: string;
+  line(complete: boolean): string;
+}
+
+/**
+ * Keeps a display up to date until the result is called. A transfer that fails before the first
+ * drawing, with nothing moved, leaves no trace.
+ */
+export function showProgress(
+  display: Display,
+  counters: Counters,
+  messages: Messages,
+): (failed: boolean) => void {
+  let drawn = false;
+  const draw = (complete: boolean, end = "") => {
+    messages.print(`${drawn ? "" : display.heading ?? ""}\r${display.line(complete)}${end}`);
+    drawn = true;
+  };
+  const timer = setInterval(() => draw(false), display.interval);
+  return (failed) => {
+    clearInterval(timer);
+    if (drawn || !failed || counters.downloaded || counters.uploaded) draw(!failed, "\n");
+  };
+}

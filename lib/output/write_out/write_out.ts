@@ -1,0 +1,100 @@
+import { type ByteString, lowerAscii, toUnicode } from "../../core/bytes.ts";
+import { newTransferInfo, type TransferInfo } from "../../core/info.ts";
+import type { Writer } from "../../core/process.ts";
+import type { Addon, Console } from "../addon.ts";
+import { writeQuietly } from "../messages.ts";
+import { parseFormat, type Piece } from "./format.ts";
+import { strftime } from "./strftime.ts";
+import { type Facts, lastHeaders, variableText } from "./variables.ts";
+
+/** `--write-out`. As in curl, a failure to write it does not change the exit code. */
+export function writeOutAddon(format: ByteString, console: Console): Addon {
+  const pieces = parseFormat(format);
+  return {
+    end(state, { transfer, error }) {
+      const facts = { state, transfer, error, info: transfer?.info ?? newTransferInfo() };
+      const printer = new Printer(console.process.stdout);
+      for (const piece of pieces) {
+        if (piece.kind === "variable" && piece.name === "onerror" && !error) break;
+        print(piece, facts, printer, console);
+      }
+      printer.close();
+    },
+  };
+}
+
+function print(piece: Piece, facts: Facts, printer: Printer, console: Console): void {
+  switch (piece.kind) {
+    case "text":
+      return printer.add(piece.text);
+    case "header":
+      return printer.add(headerText(facts.info, piece.name, piece.separator));
+    case "time": {
+      const now = Math.floor((performance.timeOrigin + performance.now()) * 1000);
+      return printer.add(strftime(piece.format, now));
+    }
+    case "output":
+      return printer.switchToFile(piece.file, piece.append);
+    case "variable":
+      return printVariable(piece.name, facts, printer, console);
+  }
+}
+
+function printVariable(name: ByteString, facts: Facts, printer: Printer, console: Console): void {
+  if (name === "onerror") return;
+  if (name === "stdout") return printer.switchTo(console.process.stdout);
+  if (name === "stderr") return printer.switchTo(console.messages.stderr);
+  const text = variableText(name, facts);
+  if (text !== undefined) return printer.add(text);
+  printer.flush();
+  console.messages.print(`curl: unknown --write-out variable: '${name}'\n`);
+}
+
+/** The first value in the last response, or with a separator, every value in every response. */
+function headerText(info: TransferInfo, name: ByteString, separator?: ByteString): ByteString {
+  const values = (separator === undefined ? lastHeaders(info) : info.headers)
+    .filter((header) => lowerAscii(header.name) === lowerAscii(name))
+    .map((header) => header.value);
+  return separator === undefined ? values[0] ?? "" : values.join(separator);
+}
+
+/** Gathers text, so that each stream gets it in one write. */
+class Printer {
+  #writer: Writer;
+  #file?: Deno.FsFile;
+  #text = "";
+
+  constructor(writer: Writer) {
+    this.#writer = writer;
+  }
+
+  add(text: ByteString): void {
+    this.#text += text;
+  }
+
+  flush(): void {
+    writeQuietly(this.#writer, this.#text);
+    this.#text = "";
+  }
+
+  switchTo(writer: Writer): void {
+    this.close();
+    this.#writer = writer;
+  }
+
+  switchToFile(name: ByteString, append: boolean): void {
+    this.flush();
+    try {
+      const mode = append ? { append } : { truncate: true };
+      const file = Deno.openSync(toUnicode(name), { write: true, create: true, ...mode });
+      this.switchTo(file);
+      this.#file = file;
+    } catch { /* The text goes on to where it went before. */ }
+  }
+
+  close(): void {
+    this.flush();
+    this.#file?.close();
+    this.#file = undefined;
+  }
+}
