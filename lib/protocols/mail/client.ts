@@ -1,0 +1,112 @@
+import type { ByteString } from "../../core/bytes.ts";
+import { CurlError, Exit } from "../../core/errors.ts";
+import { usesTls } from "../../core/schemes.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import type { Connection } from "../../net/connection.ts";
+import type { Pooled } from "../../net/pool.ts";
+import type { Route } from "../../net/route.ts";
+import type { Session } from "../session.ts";
+import { Dialogue, Refusal } from "./dialogue.ts";
+
+const GOODBYE_TIMEOUT = 2000;
+
+/** What sets one mail protocol apart. `State` is what it remembers about a connection. */
+export interface MailJob<State> {
+  /** Takes a new connection from the greeting to the end of the login. */
+  open(dialogue: Dialogue): Promise<State>;
+  /** Does what the URL asks. */
+  work(dialogue: Dialogue, state: State): Promise<void>;
+  /** The last command. It must not refer to the transfer, since the pool keeps it. */
+  readonly goodbye: (state: State) => ByteString;
+}
+
+/** A logged-in connection. */
+class MailConnection<State> implements Pooled {
+  readonly connection: Connection;
+  readonly state: State;
+  #goodbye: (state: State) => ByteString;
+
+  constructor(connection: Connection, state: State, goodbye: (state: State) => ByteString) {
+    this.connection = connection;
+    this.state = state;
+    this.#goodbye = goodbye;
+  }
+
+  onIdle(): void {
+    this.connection.whenReadable();
+  }
+
+  usable(): boolean {
+    return !this.connection.readable;
+  }
+
+  /** Waits for the answer, since POP3 deletes messages only then. */
+  async shutdown(): Promise<void> {
+    const timer = setTimeout(() => this.close(), GOODBYE_TIMEOUT);
+    await this.connection.writeText(this.#goodbye(this.state) + "\r\n")
+      .then(() => this.connection.whenReadable(), () => {});
+    clearTimeout(timer);
+    this.close();
+  }
+
+  close(): void {
+    this.connection.close();
+  }
+}
+
+/** Runs the job on a pooled connection with the same login, or else on a new one. */
+export async function runMailJob<State>(
+  transfer: Transfer,
+  session: Session,
+  route: Route,
+  job: MailJob<State>,
+): Promise<void> {
+  const { pool } = session.network;
+  const key = poolKey(transfer, route);
+  while (true) {
+    const reused = pool.take<MailConnection<State>>(key, transfer);
+    const mail = reused ?? await connect(transfer, session, route, job);
+    const dialogue = new Dialogue(transfer, mail.connection);
+    transfer.mark("preTransfer");
+    try {
+      await job.work(dialogue, mail.state);
+      return pool.put(key, mail, transfer);
+    } catch (error) {
+      if (error instanceof Refusal) await mail.shutdown();
+      if (!reused || dialogue.heard || transfer.failure || !isBrokenConnection(error)) throw error;
+      transfer.note("Connection died, retrying a fresh connect");
+      mail.close();
+    }
+  }
+}
+
+async function connect<State>(
+  transfer: Transfer,
+  session: Session,
+  route: Route,
+  job: MailJob<State>,
+): Promise<MailConnection<State>> {
+  const tls = usesTls(transfer.url.scheme);
+  const connection = await session.network.connect(transfer, route, { tls });
+  const state = await withinConnectTimeout(transfer, job.open(new Dialogue(transfer, connection)));
+  return new MailConnection(connection, state, job.goodbye);
+}
+
+/** The greeting and the login count as connecting. */
+function withinConnectTimeout<T>(transfer: Transfer, work: Promise<T>): Promise<T> {
+  const limit = transfer.settings.connection.connectTimeout || 300_000;
+  const { started, times } = transfer.info;
+  const timer = setTimeout(
+    () => transfer.abort(new CurlError(Exit.Timeout, "server response timeout")),
+    Math.min(started + (times.redirect ?? 0) + limit - performance.now(), 2 ** 31 - 1),
+  );
+  return work.finally(() => clearTimeout(timer));
+}
+
+function poolKey({ credentials, settings, trusted }: Transfer, route: Route): string {
+  return route.key + JSON.stringify([credentials, settings.auth, settings.startTls, trusted]);
+}
+
+function isBrokenConnection(error: unknown): boolean {
+  return error instanceof CurlError && (error.code === Exit.Send || error.code === Exit.Receive);
+}

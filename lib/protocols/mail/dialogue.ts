@@ -1,0 +1,59 @@
+import type { ByteString } from "../../core/bytes.ts";
+import { CurlError, Exit } from "../../core/errors.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import type { Connection } from "../../net/connection.ts";
+
+const MAX_LINE = 64 * 1024;
+
+/** The server said no in good order, so it is still listening and is owed a goodbye. */
+export class Refusal extends CurlError {}
+
+/** One transfer's commands and replies on a mail connection. */
+export class Dialogue {
+  readonly transfer: Transfer;
+  readonly connection: Connection;
+  /** Whether the server has said anything to this transfer. */
+  heard = false;
+
+  constructor(transfer: Transfer, connection: Connection) {
+    this.transfer = transfer;
+    this.connection = connection;
+  }
+
+  /** Sends one line. Every command passes here, so that no text can become a second one. */
+  send(command: ByteString): Promise<void> {
+    if (breaksLine(command)) {
+      throw new CurlError(Exit.UrlMalformed, "Refusing to send a command with CR, LF or NUL in it");
+    }
+    this.transfer.sentHeader(command + "\r\n");
+    return this.connection.writeText(command + "\r\n");
+  }
+
+  /** The next line with its line end. */
+  async line(): Promise<ByteString> {
+    const line = await this.connection.readLine(MAX_LINE);
+    if (line === null) {
+      throw new CurlError(Exit.Receive, "response reading failed: the server hung up");
+    }
+    this.heard = true;
+    if (line.includes("\0")) {
+      throw new CurlError(Exit.WeirdServerReply, "Nul byte in server response line");
+    }
+    this.transfer.receivedHeader(line, "reply");
+    return line;
+  }
+
+  /** Hands bytes to the output, unless `-I` was given. */
+  async output(bytes: Uint8Array): Promise<void> {
+    if (bytes.length > 0 && !this.transfer.settings.headOnly) await this.transfer.deliver(bytes);
+  }
+}
+
+export function breaksLine(text: ByteString): boolean {
+  return /[\0\r\n]/.test(text);
+}
+
+/** A line's words in upper case, as capabilities are compared. */
+export function wordsOf(line: ByteString): string[] {
+  return line.toUpperCase().match(/[^ \t\r\n]+/g) ?? [];
+}

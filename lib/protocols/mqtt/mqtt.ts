@@ -1,0 +1,130 @@
+import { memorySource } from "../../core/body.ts";
+import { type ByteString, fromBytes, percentDecode } from "../../core/bytes.ts";
+import { CurlError, Exit, unsupported } from "../../core/errors.ts";
+import { usesTls } from "../../core/schemes.ts";
+import type { BufferedStream } from "../../core/stream.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import type { Protocol } from "../protocol.ts";
+import {
+  connectPacket,
+  decodeHeader,
+  type FixedHeader,
+  KEEP_ALIVE_SECONDS,
+  Packet,
+  packet,
+  publishHead,
+  subscribePacket,
+  SUBSCRIPTION_ID,
+} from "./packets.ts";
+
+const CONNECT_REFUSALS: readonly string[] = [
+  "unacceptable protocol version",
+  "identifier rejected",
+  "server unavailable",
+  "bad user name or password",
+  "not authorized",
+];
+
+/** Publishes the `-d` data to the URL's topic, or else outputs the topic's messages. */
+export const perform: Protocol = async (transfer, session, route) => {
+  if (transfer.request.upload) {
+    throw unsupported("--upload-file", "MQTT publishes with --data-binary @file");
+  }
+  const hello = connectPacket(transfer.credentials);
+  const tls = usesTls(transfer.url.scheme);
+  const stream = await session.network.connect(transfer, route, { tls });
+  await stream.writeText(hello);
+  await expectWelcome(stream);
+  transfer.mark("preTransfer");
+  const topic = percentDecode(transfer.url.path.slice(1));
+  const payload = transfer.settings.postData;
+  await (payload ? publish(transfer, stream, topic, payload) : subscribe(transfer, stream, topic));
+};
+
+async function expectWelcome(stream: BufferedStream): Promise<void> {
+  const { type, length } = await readHeader(stream);
+  if (type !== Packet.ConnectAck || length !== 2) throw weird("Expected an MQTT CONNACK packet");
+  const [flags, code] = await readBytes(stream, length);
+  if (flags || code) {
+    throw weird(`The MQTT broker refused: ${CONNECT_REFUSALS[code - 1] ?? `code ${code}`}`);
+  }
+}
+
+async function publish(
+  transfer: Transfer,
+  stream: BufferedStream,
+  topic: ByteString,
+  payload: Uint8Array,
+): Promise<void> {
+  await stream.writeText(publishHead(topic, payload.length));
+  for await (const bytes of transfer.sending(memorySource(payload))) await stream.write(bytes);
+  await stream.writeText(packet(Packet.Disconnect));
+  transfer.note(`Published ${payload.length} bytes`);
+}
+
+async function subscribe(
+  transfer: Transfer,
+  stream: BufferedStream,
+  topic: ByteString,
+): Promise<void> {
+  await stream.writeText(subscribePacket(topic));
+  keepAlive(transfer, stream);
+  while (true) {
+    const { type, flags, length } = await readHeader(stream);
+    const isBare = flags === 0 && length === 0;
+    if (type === Packet.Publish) await deliverMessage(transfer, stream, length);
+    else if (type === Packet.SubscribeAck && length === 3) await expectGrant(transfer, stream);
+    else if (type === Packet.PingResponse && isBare) transfer.note("Received ping response.");
+    else if (type === Packet.Disconnect && isBare) return transfer.note("Got DISCONNECT");
+    else throw weird(`Unexpected MQTT packet of type ${type} and length ${length}`);
+  }
+}
+
+async function expectGrant(transfer: Transfer, stream: BufferedStream): Promise<void> {
+  const grant = fromBytes(await readBytes(stream, 3));
+  if (grant !== SUBSCRIPTION_ID + "\0") throw weird("The MQTT broker refused the subscription");
+  transfer.note("Subscribed");
+}
+
+/** Outputs a message as it is on the wire: the topic's length in two bytes, the topic, the data. */
+async function deliverMessage(
+  transfer: Transfer,
+  stream: BufferedStream,
+  length: number,
+): Promise<void> {
+  transfer.expectDownload(transfer.info.downloaded + length);
+  for (let left = length; left > 0;) {
+    const bytes = await stream.readUpTo(left);
+    if (!bytes) throw new CurlError(Exit.PartialFile, `Message cut short by ${left} bytes`);
+    left -= bytes.length;
+    await transfer.deliver(bytes);
+  }
+}
+
+/** A broker drops a client that sends nothing, however much the client receives. */
+function keepAlive(transfer: Transfer, stream: BufferedStream): void {
+  const wanted = transfer.settings.connection.keepAliveTime || Infinity;
+  const timer = setInterval(() => {
+    transfer.note("Sent ping request.");
+    // The reading side reports a broken connection.
+    stream.writeText(packet(Packet.PingRequest)).catch(() => {});
+  }, Math.min(wanted, KEEP_ALIVE_SECONDS) * 1000);
+  transfer.hold({ close: () => clearInterval(timer) });
+}
+
+async function readHeader(stream: BufferedStream): Promise<FixedHeader> {
+  const bytes = [...await readBytes(stream, 2)];
+  let header;
+  while (!(header = decodeHeader(bytes))) bytes.push(...await readBytes(stream, 1));
+  return header;
+}
+
+async function readBytes(stream: BufferedStream, count: number): Promise<Uint8Array> {
+  const bytes = await stream.readExactly(count);
+  if (!bytes) throw new CurlError(Exit.Receive, "Connection disconnected");
+  return bytes;
+}
+
+function weird(message: string): CurlError {
+  return new CurlError(Exit.WeirdServerReply, message);
+}
