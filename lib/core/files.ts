@@ -61,7 +61,13 @@ function readAll(input: Pick<StandardInput, "readSync">, limit: number): Uint8Ar
 export function writeAll(writer: Pick<Writer, "writeSync">, data: Uint8Array | ByteString): void {
   const bytes = typeof data === "string" ? toBytes(data) : data;
   for (let written = 0; written < bytes.length;) {
-    written += writer.writeSync(written ? bytes.subarray(written) : bytes);
+    try {
+      written += writer.writeSync(written ? bytes.subarray(written) : bytes);
+    } catch (error) {
+      // Another program can leave a pipe or terminal that we share in non-blocking mode.
+      if (!(error instanceof Deno.errors.WouldBlock)) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
   }
 }
 

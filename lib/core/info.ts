@@ -23,8 +23,11 @@ export interface ReceivedHeader extends Header {
 export interface TransferInfo {
   /** `performance.now()` at the start. */
   readonly started: number;
-  /** Milliseconds from the start. `redirect` is the time spent before the last request began. */
-  readonly times: Partial<Record<Milestone | "redirect" | "total", number>>;
+  /**
+   * Milliseconds from the start. `queue` ends with the wait for a turn at the host, and `redirect`
+   * where the last request begins.
+   */
+  readonly times: Partial<Record<Milestone | "queue" | "redirect" | "total", number>>;
   /** Body bytes of the current request as they arrived, before decoding. */
   downloaded: number;
   /** Body bytes handed to the output. */

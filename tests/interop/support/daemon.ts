@@ -97,7 +97,7 @@ export async function sha256OfFile(path: string) {
 
 /** Runs the command under GNU time, and adds its peak memory in MB. */
 export async function curlWithPeakMemory(args: string[], options: RunOptions = {}) {
-  const wrapper = [program("time"), "-q", "-f", "\npeak %M"];
+  const wrapper = [program("time"), "-q", "-f", "\npeak %M", ...options.wrapper ?? []];
   const result = await curl(args, { timeout: 600_000, ...options, wrapper });
   const [line, kibibytes] = /\npeak (\d+)\n$/.exec(result.stderr)!;
   return {

@@ -1,0 +1,42 @@
+import { assertEquals } from "@std/assert";
+import { curl, tempFolder } from "../support/curl.ts";
+
+Deno.test("file:// reads a whole file, a range or the rest", async () => {
+  using folder = tempFolder();
+  folder.write("a b", "0123456789");
+  const read = async (...args: string[]) => {
+    const { code, stdout } = await curl(["-s", ...args, `file://${folder.path}/a%20b`]);
+    return code || stdout;
+  };
+  assertEquals(await read(), "0123456789");
+  assertEquals(await read("-r", "2-4"), "234");
+  assertEquals(await read("-r", "-3"), "789");
+  assertEquals(await read("-C", "8"), "89");
+  assertEquals(await read("-C", "11"), 36);
+  assertEquals(await read("-z", "1 Jan 2100"), "");
+});
+
+Deno.test("file:// describes a file under -I, lists a folder, and names what is missing", async () => {
+  using folder = tempFolder();
+  Deno.utimeSync(folder.write("file", "abc"), 86400, 86400);
+  const url = `file://${folder.path}/`;
+  assertEquals(
+    (await curl(["-sI", url + "file"])).stdout,
+    "Content-Length: 3\r\nAccept-ranges: bytes\r\n" +
+      "Last-Modified: Fri, 02 Jan 1970 00:00:00 GMT\r\n\r\n",
+  );
+  assertEquals((await curl(["-s", url])).stdout, "file\n");
+  assertEquals(
+    (await curl(["-sS", url + "none"])).stderr,
+    `curl: (37) Could not open file ${folder.path}/none\n`,
+  );
+});
+
+Deno.test("file:// stores and appends an upload, with --create-file-mode", async () => {
+  using folder = tempFolder();
+  const args = ["-s", "-T", "-", `file://${folder.path}/new`];
+  await curl([...args, "--create-file-mode", "0600"], { stdin: "one" });
+  await curl([...args, "--append"], { stdin: "two" });
+  assertEquals(folder.read("new"), "onetwo");
+  assertEquals(Deno.statSync(`${folder.path}/new`).mode & 0o777, 0o600);
+});
