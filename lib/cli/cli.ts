@@ -1,0 +1,66 @@
+import { type ByteString, fromUnicode } from "../core/bytes.ts";
+import { CurlError, Exit, reasonOf } from "../core/errors.ts";
+import { statIfExists, writeAll } from "../core/files.ts";
+import type { Process } from "../core/process.ts";
+import { Messages } from "../output/messages.ts";
+import { runJobs } from "../run/run.ts";
+import { Command } from "./command.ts";
+import { prepareJobs } from "./jobs.ts";
+import { parseArguments } from "./parser.ts";
+import { OptionError } from "./values.ts";
+
+/** Runs the whole command, and gives its exit code. */
+export async function runCommand(process: Process): Promise<number> {
+  const globals = {};
+  const command = new Command(process, globals, new Messages(process, globals));
+  try {
+    await readOptions(command);
+    if (!command.inquiry) return await transfer(command);
+    return await (await import("./inquiries.ts")).answer(command.inquiry, command);
+  } catch (error) {
+    if (!(error instanceof CurlError)) throw error;
+    if (error instanceof OptionError) command.messages.usage(error.message || undefined);
+    else command.messages.error(`(${error.code}) ${error.message}`);
+    return error.code;
+  }
+}
+
+/** The last resort for a fault of our own: one line, and an exit code. */
+export function reportCrash(error: unknown, process: Process): number {
+  const stack = process.env("CURL_DENO_STACK") && error instanceof Error && error.stack;
+  const code = error instanceof CurlError ? error.code : Exit.FailedInit;
+  const reason = error instanceof CurlError ? error.message : `Internal error: ${reasonOf(error)}`;
+  try {
+    writeAll(process.stderr, `curl: (${code}) ${stack ? fromUnicode(stack) : reason}\n`);
+  } catch { /* With standard error gone, the exit code is all that is left. */ }
+  return code;
+}
+
+async function readOptions(command: Command): Promise<void> {
+  const { process, messages } = command;
+  const [first = ""] = process.args;
+  const curlrc = first.startsWith("-q") || first === "--disable" ? undefined : findCurlrc(process);
+  if (curlrc) await (await import("./config_file.ts")).readCurlrc(curlrc, command);
+  if (!process.args.length && !command.operation.hasUrl) throw new OptionError("");
+  await parseArguments(process.args, command);
+  if (curlrc) messages.note(`Read config file from '${curlrc}'`);
+}
+
+async function transfer(command: Command): Promise<number> {
+  const jobs = await prepareJobs(command);
+  const code = await runJobs(jobs, command.globals, command.process, command.messages);
+  if (jobs.refusal) throw jobs.refusal;
+  return code;
+}
+
+function findCurlrc({ env }: Process): ByteString | undefined {
+  const [curlHome, xdgHome, home] = ["CURL_HOME", "XDG_CONFIG_HOME", "HOME"].map(env);
+  const places = [[curlHome, ".curlrc"], [xdgHome, "curlrc"], [home, ".curlrc"]];
+  if (Deno.build.os === "windows") {
+    for (const folder of [curlHome, home, env("USERPROFILE"), env("APPDATA")]) {
+      places.push([folder, ".curlrc"], [folder, "_curlrc"]);
+    }
+  }
+  if (!xdgHome) places.push([curlHome, ".config/curlrc"], [home, ".config/curlrc"]);
+  return places.filter(([folder]) => folder).map((parts) => parts.join("/")).find(statIfExists);
+}

@@ -1,0 +1,151 @@
+import type { ByteString } from "../core/bytes.ts";
+import { Exit } from "../core/errors.ts";
+import { readDataFile, readTextFile } from "../core/files.ts";
+import type { Process } from "../core/process.ts";
+import type { MimePart } from "../core/settings/http.ts";
+import type { Checksum, GlobalSettings, OutputTarget } from "../core/settings/run.ts";
+import { defaultSettings, type Settings } from "../core/settings/settings.ts";
+import type { Messages } from "../output/messages.ts";
+import { badUse, OptionError } from "./values.ts";
+
+/** A request to print something and stop. */
+export interface Inquiry {
+  kind: "help" | "manual" | "version" | "completions" | "roots" | "engines";
+  subject?: ByteString;
+}
+
+/** A URL with the options that pair with it: the nth `-o` belongs to the nth URL. */
+export interface UrlEntry {
+  url?: ByteString;
+  output?: OutputTarget;
+  upload?: ByteString;
+  checksum?: Checksum;
+  /** Saved as with `-O` unless `output` says otherwise. */
+  remoteName: boolean;
+  noGlob?: boolean;
+}
+
+const REQUEST_KINDS = {
+  get: "GET (-G, --get)",
+  head: "HEAD (-I, --head)",
+  form: "multipart formpost (-F, --form)",
+  post: "POST (-d, --data)",
+  put: "PUT (-T, --upload-file)",
+};
+
+export type RequestKind = keyof typeof REQUEST_KINDS;
+
+/** The options between two `--next`: the settings, and what is still to be folded into them. */
+export class Operation {
+  readonly settings: Settings = defaultSettings();
+  readonly entries: UrlEntry[] = [];
+  readonly #filled = { url: 0, output: 0, upload: 0, checksum: 0 };
+  /** The pieces of the `-d` data, separators included. */
+  data?: Uint8Array[];
+  json = false;
+  dataInQuery = false;
+  query?: ByteString;
+  globOff = false;
+  remoteNameAll = false;
+  requestKind?: RequestKind;
+  /** Each `-F` multipart that is still open, the outermost first. */
+  readonly openMultiparts: MimePart[][] = [];
+  readonly startTls = { required: false, try: false, control: false };
+  readonly netrc = { optional: false, required: false };
+  readonly proxyAuth = { any: false, negotiate: false, ntlm: false, digest: false, basic: false };
+  retryGiven = false;
+
+  get hasUrl(): boolean {
+    return this.#filled.url > 0;
+  }
+
+  /** The first entry that still lacks this part. */
+  entryFor(part: "url" | "output" | "upload" | "checksum"): UrlEntry {
+    return this.entries[this.#filled[part]++] ??= { remoteName: this.remoteNameAll };
+  }
+
+  addUrl(url: ByteString): UrlEntry {
+    const entry = this.entryFor("url");
+    entry.url = url;
+    this.checkEtagUse();
+    return entry;
+  }
+
+  checkEtagUse(): void {
+    const { etagSave, etagCompare } = this.settings.output;
+    if (this.#filled.url > 1 && (etagSave || etagCompare)) {
+      throw badUse("The etag options only work on a single URL");
+    }
+  }
+}
+
+/** All that the command line and the config files have said so far. */
+export class Command {
+  readonly process: Process;
+  readonly globals: GlobalSettings;
+  readonly messages: Messages;
+  operation: Operation = new Operation();
+  readonly operations: Operation[] = [this.operation];
+  readonly variables: Map<string, ByteString> = new Map();
+  inquiry?: Inquiry;
+  /** How many config files are being read, one from within another. */
+  configDepth = 0;
+  /** Whether the option being applied follows another in one word, as the second `v` of `-vv`. */
+  bundled = false;
+
+  constructor(process: Process, globals: GlobalSettings, messages: Messages) {
+    this.process = process;
+    this.globals = globals;
+    this.messages = messages;
+  }
+
+  warn(text: ByteString): void {
+    this.messages.warn(text);
+  }
+
+  nextOperation(): void {
+    if (this.operation.hasUrl) this.operations.push(this.operation = new Operation());
+    // A config file may open with --next, so that it can follow any other.
+    else if (this.configDepth === 0) throw badUse("missing URL before --next");
+  }
+
+  /** Settles the kind of request. Warns and gives false when another was asked for already. */
+  claimRequest(kind: RequestKind, operation: Operation = this.operation): boolean {
+    const claimed = operation.requestKind ??= kind;
+    if (claimed === kind) return true;
+    this.warn(
+      "You can only select one HTTP request method! " +
+        `You asked for both ${REQUEST_KINDS[kind]} and ${REQUEST_KINDS[claimed]}.`,
+    );
+    return false;
+  }
+
+  /** The bytes of a file that an option names, or of standard input for `-`. */
+  readData(name: ByteString): Uint8Array {
+    return reading(name, () => readDataFile(name, this.process.stdin));
+  }
+
+  /** The same for a text file. */
+  readText(name: ByteString): ByteString {
+    return reading(name, () => readTextFile(name, this.process.stdin));
+  }
+
+  /** The lines of a text file, without the blank ones and the comments. */
+  readLines(name: ByteString): ByteString[] {
+    return this.readText(name).split("\n").filter((line) => !/^[ \t\r]*(#|$)/.test(line));
+  }
+}
+
+export function readFailure(detail: ByteString): OptionError {
+  return new OptionError("error encountered when reading a file", detail, Exit.Read);
+}
+
+function reading<T>(name: ByteString, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw readFailure(
+      error instanceof RangeError ? `${name}: ${error.message}` : `Failed to open ${name}`,
+    );
+  }
+}

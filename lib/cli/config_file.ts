@@ -1,0 +1,107 @@
+import type { ByteString } from "../core/bytes.ts";
+import { readTextFile } from "../core/files.ts";
+import { type Command, readFailure } from "./command.ts";
+import { applyOption, explain, UNKNOWN } from "./parser.ts";
+import { badUse, OptionError } from "./values.ts";
+
+const MAX_DEPTH = 5;
+const MAX_FILE_SIZE = 256 * 1024 * 1024;
+const MAX_LINE_LENGTH = 10 * 1024 * 1024;
+
+const ESCAPES: Record<string, string> = { t: "\t", n: "\n", r: "\r", v: "\v" };
+
+export interface ConfigLine {
+  option: ByteString;
+  value?: ByteString;
+  /** The value is unquoted and starts with `#`, so it is a comment if the option takes none. */
+  mayBeComment?: boolean;
+  /** What looks wrong about the value's quoting. */
+  doubt?: string;
+}
+
+/** Applies the options of a config file, or of standard input for `-`. */
+export async function readConfig(name: ByteString, command: Command): Promise<void> {
+  if (command.configDepth >= MAX_DEPTH) {
+    throw badUse(`Max config file recursion level reached (${MAX_DEPTH})`);
+  }
+  const lines = readLines(name, command);
+  command.configDepth++;
+  try {
+    for (let at = 0; at < lines.length && !command.inquiry; at++) {
+      const line = parseConfigLine(lines[at]);
+      if (line) await applyLine(line, `${name === "-" ? "<stdin>" : name}:${at + 1}`, command);
+    }
+  } finally {
+    command.configDepth--;
+  }
+}
+
+/** Reads the default config file. A bad line is reported and ends the file, but not the command. */
+export async function readCurlrc(name: ByteString, command: Command): Promise<void> {
+  try {
+    await readConfig(name, command);
+  } catch (error) {
+    if (!(error instanceof OptionError)) throw error;
+    if (error.detail) command.messages.error(error.detail);
+  }
+}
+
+/** Splits a line into its option and value. Gives undefined for a blank line or a comment. */
+export function parseConfigLine(line: ByteString): ConfigLine | undefined {
+  if (/^[ \t\r]*([#/*]|$)/.test(line)) return undefined;
+  // Only a name without dashes may be followed by `=` or `:`.
+  const [head, dashed, bare] = /^[ \t\r]*(?:(-[^ \t\r]*)[ \t\r]*|([^ \t\r=:]*)[ \t\r=:]*)/.exec(
+    line,
+  )!;
+  const option = dashed ?? bare;
+  const rest = line.slice(head.length);
+  if (rest.startsWith('"')) return { option, value: unquote(rest) };
+  const [word, value] = /^([^ \t\r]*)[ \t\r]*/.exec(rest)!;
+  const doubt = value.startsWith("'")
+    ? "leading single quote. It is probably a mistake"
+    : /^[^#]/.test(rest.slice(word.length)) && !value.startsWith("#")
+    ? "unquoted whitespace. This may cause side-effects"
+    : undefined;
+  return { option, value: value || undefined, mayBeComment: value.startsWith("#"), doubt };
+}
+
+/** The text from an opening quote up to the closing one, or else to the end of the line. */
+function unquote(text: ByteString): ByteString {
+  let end = 1;
+  while (end < text.length && text[end] !== '"') end += text[end] === "\\" ? 2 : 1;
+  return text.slice(1, end).replace(/\\([^]?)/g, (_, letter) => ESCAPES[letter] ?? letter);
+}
+
+function readLines(name: ByteString, command: Command): ByteString[] {
+  let lines;
+  try {
+    lines = readTextFile(name, command.process.stdin, MAX_FILE_SIZE).split("\n");
+  } catch {
+    throw readFailure(`cannot read config from '${name}'`);
+  }
+  if (lines.some((line) => line.length > MAX_LINE_LENGTH)) {
+    throw readFailure(`a line of '${name}' is longer than ${MAX_LINE_LENGTH} bytes`);
+  }
+  return lines;
+}
+
+async function applyLine(line: ConfigLine, place: ByteString, command: Command): Promise<void> {
+  const { option, value, mayBeComment, doubt } = line;
+  if (doubt) {
+    command.warn(
+      `${place} Option '${option}' uses argument with ${doubt}. Consider double quotes.`,
+    );
+  }
+  try {
+    const used = await applyOption(option, value, command);
+    if (value && !used && !mayBeComment) throw new OptionError("had unsupported trailing garbage");
+  } catch (error) {
+    if (!(error instanceof OptionError)) throw error;
+    await explain(error, option, command);
+    throw new OptionError(
+      error.message === UNKNOWN ? "found an unknown config option" : error.message,
+      `${place} config file option '${option}' ${error.message}`,
+      error.code,
+    );
+  }
+}

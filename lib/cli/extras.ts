@@ -1,0 +1,77 @@
+import { splitOnce } from "../core/bytes.ts";
+import { CurlError, Exit } from "../core/errors.ts";
+import type { Checksum } from "../core/settings/run.ts";
+import type { Operation, UrlEntry } from "./command.ts";
+import { outputOf } from "./jobs.ts";
+import { badUse, oneOf } from "./values.ts";
+
+// The values and combinations of the options that curl does not have.
+
+const HEX_DIGITS = { sha256: 64, sha512: 128, sha1: 40, md5: 32 };
+const MAX_SEGMENTS = 64;
+const RESUME_RETRIES = 5;
+
+/** Reads `ALGO:HEX`. */
+export function parseChecksum(text: string): Checksum {
+  const [name, hex = ""] = splitOnce(text.toLowerCase(), ":");
+  const algorithm = oneOf(name, "sha256", "sha512", "sha1", "md5");
+  if (!algorithm) throw badUse("--checksum takes ALGO:HEX, with sha256, sha512, sha1 or md5");
+  if (hex.length !== HEX_DIGITS[algorithm] || /[^\da-f]/.test(hex)) {
+    throw badUse(`a ${algorithm} checksum is ${HEX_DIGITS[algorithm]} hexadecimal digits`);
+  }
+  return { algorithm, hex };
+}
+
+export function parseSegments(text: string): number {
+  const count = /^\d+$/.test(text) ? Number(text) : 0;
+  if (count >= 1 && count <= MAX_SEGMENTS) return count;
+  throw badUse(`--segments takes a number from 1 to ${MAX_SEGMENTS}`);
+}
+
+/** Fills in what these options imply, and refuses the combinations that cannot work. */
+export function completeExtras(operation: Operation): void {
+  const { settings, entries } = operation;
+  const { extras, output } = settings;
+  if (extras.retryResume && !operation.retryGiven) settings.retry.count = RESUME_RETRIES;
+
+  const checked = entries.filter((entry) => entry.checksum);
+  if (operation.hasUrl && checked.some((entry) => entry.url === undefined)) {
+    refuse("there are more --checksum options than URLs");
+  }
+  const segmented = (extras.segments ?? 1) > 1;
+  const used = {
+    "--checksum": checked.length > 0,
+    "--segments": segmented,
+    "--metalink": extras.metalink,
+    "--retry-resume": extras.retryResume,
+    "--ws-lines": extras.webSocketLines,
+    "--head": settings.headOnly,
+    "--range": settings.range,
+    "--upload-file": entries.some((entry) => entry.upload),
+    "--data": settings.postData,
+    "--form": settings.form,
+    "--show-headers": output.showHeaders,
+  };
+  const rivals: [keyof typeof used, (keyof typeof used)[]][] = [
+    ["--checksum", ["--head", "--metalink", "--ws-lines"]],
+    ["--segments", ["--head", "--range", "--upload-file", "--data", "--form", "--show-headers"]],
+    ["--metalink", ["--head", "--range", "--upload-file"]],
+    ["--ws-lines", ["--upload-file", "--segments", "--metalink"]],
+  ];
+  for (const [option, others] of rivals) {
+    const other = used[option] && others.find((name) => used[name]);
+    if (other) refuse(`${option} cannot be combined with ${other}`);
+  }
+  if (segmented && !extras.metalink && !extras.dryRun && entries.some(goesToStdout)) {
+    refuse("--segments needs a file to write to: use -o or -O");
+  }
+}
+
+function goesToStdout(entry: UrlEntry): boolean {
+  const output = outputOf(entry);
+  return output.kind === "default" || output.kind === "file" && output.name === "-";
+}
+
+function refuse(reason: string): never {
+  throw new CurlError(Exit.FailedInit, reason);
+}

@@ -1,0 +1,98 @@
+import { type ByteString, splitOnce, toBytes } from "../core/bytes.ts";
+import { reasonOf } from "../core/errors.ts";
+import { readTextFile } from "../core/files.ts";
+import type { MimePart } from "../core/settings/http.ts";
+import type { Command } from "./command.ts";
+import { type Field, parseFields, parseHeaderFile } from "./form_field.ts";
+import { badUse } from "./values.ts";
+
+const MAX_NESTING = 40;
+const FOLDER = Deno.build.os === "windows" ? /^.*[/\\]/s : /^.*\//s;
+
+/** Carries out `-F name=content`. */
+export function addFormField(text: ByteString, command: Command): void {
+  const { name, content, siblings } = startField(text, command);
+  const open = command.operation.openMultiparts;
+  if (!name && content === ")") {
+    if (!open.pop()) refuse("no multipart to terminate", command);
+  } else if (content.startsWith("(")) {
+    const parts: MimePart[] = [];
+    const [field] = fieldsOf(content, false, command);
+    dropParameters(field, ["filename", "encoder"], command);
+    siblings.push({ name, ...describe(field, command), content: { kind: "multipart", parts } });
+    if (open.push(parts) > MAX_NESTING) refuse("multiparts are nested too deeply", command);
+  } else {
+    siblings.push({ name, ...plainPart(content, command) });
+  }
+}
+
+/** Carries out `--form-string name=text`. */
+export function addFormString(text: ByteString, command: Command): void {
+  const { name, content, siblings } = startField(text, command);
+  siblings.push({ name, headers: [], content: { kind: "bytes", bytes: toBytes(content) } });
+}
+
+function startField(text: ByteString, command: Command) {
+  const [name, content] = splitOnce(text, "=");
+  if (content === undefined) refuse("Illegally formatted input field", command);
+  if (!command.claimRequest("form")) throw badUse();
+  const { settings, openMultiparts } = command.operation;
+  settings.form ??= [];
+  return { name: name || undefined, content, siblings: openMultiparts.at(-1) ?? settings.form };
+}
+
+/** A part for `@file,file…`, `<file` or text. */
+function plainPart(text: ByteString, command: Command): MimePart {
+  if (text.startsWith("@")) {
+    const parts = fieldsOf(text.slice(1), true, command).map((field) => ({
+      ...filePart(field, command),
+      filename: field.filename ?? field.content.replace(FOLDER, ""),
+    }));
+    return parts.length === 1 ? parts[0] : { headers: [], content: { kind: "multipart", parts } };
+  }
+  if (text.startsWith("<")) {
+    const [field] = fieldsOf(text.slice(1), false, command);
+    dropParameters(field, ["filename"], command);
+    return filePart(field, command);
+  }
+  const [field] = fieldsOf(text, false, command);
+  return { ...describe(field, command), content: { kind: "bytes", bytes: toBytes(field.content) } };
+}
+
+function filePart(field: Field, command: Command): MimePart {
+  const path = field.content;
+  const content: MimePart["content"] = path === "-"
+    ? { kind: "bytes", bytes: command.readData(path) }
+    : { kind: "file", path };
+  return { ...describe(field, command), content };
+}
+
+function describe(field: Field, command: Command): Omit<MimePart, "content"> {
+  const { type, filename, encoder } = field;
+  const headers = field.headers.flatMap((header) => {
+    if ("line" in header) return header.line;
+    try {
+      return parseHeaderFile(readTextFile(header.file));
+    } catch (error) {
+      command.warn(`Cannot read from ${header.file}: ${reasonOf(error)}`);
+      return [];
+    }
+  });
+  return { type, filename, encoder, headers };
+}
+
+function fieldsOf(text: ByteString, list: boolean, command: Command): Field[] {
+  return parseFields(text, list, (warning) => command.warn(warning));
+}
+
+function dropParameters(field: Field, names: ("filename" | "encoder")[], command: Command): void {
+  for (const name of names) {
+    if (field[name] !== undefined) command.warn(`Field ${name} not allowed here: ${field[name]}`);
+    field[name] = undefined;
+  }
+}
+
+function refuse(warning: string, command: Command): never {
+  command.warn(warning);
+  throw badUse();
+}

@@ -1,0 +1,119 @@
+import { type ByteString, concatBytes, fromBytes } from "../core/bytes.ts";
+import { lazy } from "../core/lazy.ts";
+import type { Job, OutputTarget } from "../core/settings/run.ts";
+import type { Settings } from "../core/settings/settings.ts";
+import type { Command, Operation, UrlEntry } from "./command.ts";
+import type { expandEntry } from "./glob.ts";
+import { ANY_AUTH } from "./options/http.ts";
+import { OptionError } from "./values.ts";
+
+const loadExtras = lazy(() => import("./extras.ts"));
+const loadPasswords = lazy(() => import("./passwords.ts"));
+
+/** What varies between the jobs of one URL. */
+export type Target = Pick<Job, "url" | "output" | "uploadFile">;
+
+export interface Jobs extends Iterable<Job> {
+  /** Set when the jobs ended early, at an operation that cannot run. Those before it do run. */
+  refusal?: OptionError;
+}
+
+const INFERRED_METHODS = { get: "GET", head: "HEAD", form: "POST", post: "POST", put: "PUT" };
+
+/** Completes each operation's settings, asks for passwords, and lists the transfers lazily. */
+export async function prepareJobs(command: Command): Promise<Jobs> {
+  const { operations } = command;
+  for (const operation of operations) {
+    const { settings, entries } = operation;
+    completeRequest(operation, command);
+    completeSettings(operation);
+    if (Object.keys(settings.extras).length || entries.some((entry) => entry.checksum)) {
+      (await loadExtras()).completeExtras(operation);
+    }
+    if ([settings.auth.user, settings.proxy.user].some((user) => user?.includes(":") === false)) {
+      await (await loadPasswords()).askForPasswords(operation, command);
+    }
+  }
+  const globbing = operations.some(({ entries }) => entries.some(mayHoldGlob));
+  return listJobs(command, globbing ? (await import("./glob.ts")).expandEntry : undefined);
+}
+
+function listJobs(command: Command, expand?: typeof expandEntry): Jobs {
+  const jobs: Jobs = {
+    *[Symbol.iterator](): Iterator<Job> {
+      let urlNumber = 0;
+      for (const { settings, entries, query, globOff, hasUrl } of command.operations) {
+        if (!hasUrl) return jobs.refusal = new OptionError("(2) no URL specified");
+        for (const entry of entries) {
+          if (entry.url === undefined) {
+            command.warn("Got more output options than URLs");
+            break;
+          }
+          const { url, checksum, upload, noGlob } = entry;
+          const written = { url, output: outputOf(entry), uploadFile: upload || undefined };
+          const globs = expand && !globOff && mayHoldGlob(entry);
+          for (const target of globs ? expand(written, noGlob) : [written]) {
+            yield { settings, query, urlNumber, checksum, ...target };
+          }
+          urlNumber++;
+        }
+      }
+    },
+  };
+  return jobs;
+}
+
+export function outputOf(entry: UrlEntry): OutputTarget {
+  return entry.output ?? { kind: entry.remoteName ? "remote-name" : "default" };
+}
+
+function mayHoldGlob({ url = "", upload = "", output }: UrlEntry): boolean {
+  return /[[\]{}]/.test(url + upload) || output?.kind === "file" && output.name.includes("#<");
+}
+
+/** Places the `-d` data, and refuses options that ask for different methods. */
+function completeRequest(operation: Operation, command: Command): void {
+  const { settings, data, dataInQuery, entries } = operation;
+  const bodiless = settings.headOnly ? "head" : "get";
+  const agreed = (!data || command.claimRequest(dataInQuery ? bodiless : "post", operation)) &&
+    (!entries.some((entry) => entry.upload) || command.claimRequest("put", operation));
+  if (!agreed) throw new OptionError("");
+
+  if (data && dataInQuery) operation.query = fromBytes(concatBytes(data));
+  else if (data) settings.postData = data.length === 1 ? data[0] : concatBytes(data);
+  if (operation.json) {
+    for (const name of ["Content-Type", "Accept"]) addHeader(settings, name, "application/json");
+  }
+
+  const method = settings.customRequest?.toUpperCase();
+  if (method === INFERRED_METHODS[operation.requestKind ?? "get"]) {
+    command.messages.note(`Unnecessary use of -X or --request, ${method} is already inferred.`);
+  } else if (method === "HEAD") {
+    command.warn(
+      "Setting custom HTTP method to HEAD with -X/--request may not work the way you want. " +
+        "Consider using -I/--head instead.",
+    );
+  }
+}
+
+function addHeader({ headers }: Settings, name: string, value: ByteString): void {
+  const given = new RegExp(`^${name}[:;]`, "i");
+  if (!headers.some((line) => given.test(line))) headers.push(`${name}: ${value}`);
+}
+
+/** Settles what depends on several options, whatever their order. */
+function completeSettings({ settings, startTls, netrc, proxyAuth }: Operation): void {
+  const { auth, output } = settings;
+  if (output.remoteHeaderName && settings.continueAt === "auto") {
+    throw new OptionError("--continue-at and --remote-header-name cannot be combined");
+  }
+  settings.startTls = (["required", "try", "control"] as const).find((level) => startTls[level]);
+  if (netrc.optional) auth.netrc = "optional";
+  else if (netrc.required || auth.netrcFile) auth.netrc = "required";
+  // Unlike those for the server, the schemes for a proxy do not add up: the strongest one counts.
+  const strongest = ANY_AUTH.filter((scheme) => proxyAuth[scheme]).slice(-1);
+  settings.proxy.authSchemes = proxyAuth.any ? [...ANY_AUTH] : strongest;
+  if (/%\{(certs|num_certs)\}/.test(output.writeOut ?? "")) {
+    settings.tls.wantCertificates = true;
+  }
+}

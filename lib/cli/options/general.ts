@@ -1,0 +1,168 @@
+import { type ByteString, trimBlanks } from "../../core/bytes.ts";
+import { lazy } from "../../core/lazy.ts";
+import type { GlobalSettings, OutputTarget } from "../../core/settings/run.ts";
+import type { Command } from "../command.ts";
+import { parseCount, parseRate } from "../values.ts";
+import type { Options } from "./option.ts";
+import { checkResume } from "./transfer.ts";
+
+const loadConfigFile = lazy(() => import("../config_file.ts"));
+const loadVariables = lazy(() => import("../variables.ts"));
+
+const MAX_PARALLEL = 65535;
+
+/** The command as a whole: its URLs, its config files and how transfers are scheduled. */
+export const GENERAL_OPTIONS = {
+  config: { short: "K", file: async (_, name, c) => (await loadConfigFile()).readConfig(name, c) },
+  // It acts only as the first word, which is looked at before any is parsed.
+  disable: { short: "q", toggle: () => {} },
+  "dump-ca-embed": { toggle: (_, on, c) => c.inquiry = on ? { kind: "roots" } : undefined },
+  "fail-early": { global: true, toggle: (_, on, c) => c.globals.failEarly = on },
+  globoff: { short: "g", toggle: (_, on, c) => c.operation.globOff = on },
+  help: {
+    short: "h",
+    empty: "or absent",
+    value: (_, subject, c) => c.inquiry = { kind: "help", subject },
+  },
+  libcurl: { global: true, file: (_, name, c) => c.globals.libcurl = name },
+  manual: { short: "M", toggle: (_, on, c) => c.inquiry = on ? { kind: "manual" } : undefined },
+  next: { short: ":", action: (_, c) => c.nextOperation() },
+  parallel: { short: "Z", global: true, toggle: (_, on, c) => c.globals.parallel = on },
+  "parallel-immediate": { global: true, toggle: (_, on, c) => c.globals.parallelImmediate = on },
+  "parallel-max": { global: true, value: (_, text, c) => c.globals.parallelMax = parseCap(text) },
+  "parallel-max-host": {
+    global: true,
+    value: (_, text, c) => c.globals.parallelMaxHost = parseCap(text),
+  },
+  rate: { global: true, value: (_, text, c) => c.globals.startInterval = parseRate(text) },
+  url: { value: (_, text, c) => addUrls(text, c) },
+  variable: { value: async (_, text, c) => (await loadVariables()).defineVariable(text, c) },
+  version: { short: "V", toggle: (_, on, c) => c.inquiry = on ? { kind: "version" } : undefined },
+} satisfies Options;
+
+/** Where the response goes. */
+export const OUTPUT_OPTIONS = {
+  buffer: { short: "N", negated: true, toggle: (s, on) => s.output.noBuffer = !on },
+  clobber: {
+    negated: true,
+    toggle(s, on) {
+      s.output.clobber = on;
+      checkResume(s);
+    },
+  },
+  "create-dirs": { toggle: (s, on) => s.output.createDirs = on },
+  "dump-header": { short: "D", file: (s, name) => s.output.dumpHeader = name },
+  "out-null": { toggle: (_, on, c) => addOutput({ kind: on ? "discard" : "default" }, c) },
+  output: { short: "o", file: (_, name, c) => addOutput({ kind: "file", name }, c) },
+  "output-dir": { file: (s, name) => s.output.directory = name },
+  "remote-header-name": { short: "J", toggle: (s, on) => s.output.remoteHeaderName = on },
+  "remote-name": {
+    short: "O",
+    toggle(_, on, c) {
+      if (on || c.operation.remoteNameAll) addOutput({ kind: on ? "remote-name" : "default" }, c);
+    },
+  },
+  "remote-name-all": { toggle: (_, on, c) => c.operation.remoteNameAll = on },
+  "remote-time": { short: "R", toggle: (s, on) => s.output.remoteTime = on },
+  "remove-on-error": {
+    toggle(s, on) {
+      s.output.removeOnError = on;
+      checkResume(s);
+    },
+  },
+  "show-headers": { short: "i", toggle: (s, on) => s.output.showHeaders = on },
+  "skip-existing": { toggle: (s, on) => s.output.skipExisting = on },
+  "write-out": {
+    short: "w",
+    empty: "allowed",
+    value(s, text, c) {
+      const fromFile = text.startsWith("@");
+      s.output.writeOut = fromFile ? c.readText(text.slice(1)).replace(/[\r\n\0]/g, "") : text;
+    },
+  },
+  xattr: { toggle: (s, on) => s.output.xattr = on },
+} satisfies Options;
+
+/** What is said about a transfer. */
+export const TRACE_OPTIONS = {
+  "progress-bar": { short: "#", global: true, toggle: (_, on, c) => c.globals.progressBar = on },
+  "progress-meter": {
+    global: true,
+    negated: true,
+    toggle: (_, on, c) => c.globals.noProgressMeter = !on,
+  },
+  "show-error": { short: "S", global: true, toggle: (_, on, c) => c.globals.showError = on },
+  silent: { short: "s", global: true, toggle: (_, on, c) => c.globals.silent = on },
+  stderr: { global: true, file: (_, name, c) => c.messages.redirect(name) },
+  "styled-output": { global: true, toggle: (_, on, c) => c.globals.noStyledOutput = !on },
+  trace: { global: true, file: (_, name, c) => startTrace("--trace", "hex", name, c) },
+  "trace-ascii": {
+    global: true,
+    file: (_, name, c) => startTrace("--trace-ascii", "ascii", name, c),
+  },
+  "trace-config": { global: true, value: (_, list, c) => configureTrace(list, c.globals) },
+  "trace-ids": { global: true, toggle: (_, on, c) => c.globals.traceIds = on },
+  "trace-time": { global: true, toggle: (_, on, c) => c.globals.traceTime = on },
+  verbose: { short: "v", global: true, toggle: (_, on, c) => setVerbose(on, c) },
+} satisfies Options;
+
+/** Zero stands for the default. */
+function parseCap(text: string): number | undefined {
+  return Math.min(parseCount(text), MAX_PARALLEL) || undefined;
+}
+
+function addUrls(text: ByteString, command: Command): void {
+  if (!text.startsWith("@")) return void command.operation.addUrl(text);
+  for (const line of command.readLines(text.slice(1))) {
+    const entry = command.operation.addUrl(trimBlanks(line));
+    entry.remoteName = entry.noGlob = true;
+  }
+}
+
+function addOutput(output: OutputTarget, command: Command): void {
+  command.operation.entryFor("output").output = output;
+}
+
+function startTrace(option: string, format: "hex" | "ascii", file: ByteString, command: Command) {
+  const { globals } = command;
+  if (globals.trace && globals.trace.format !== format) {
+    command.warn(`${option} overrides an earlier trace/verbose option`);
+  }
+  globals.trace = { format, file };
+}
+
+function configureTrace(list: string, globals: GlobalSettings): void {
+  const components = globals.traceComponents ??= new Set();
+  for (const item of list.toLowerCase().split(",").map(trimBlanks)) {
+    const on = !item.startsWith("-");
+    const name = item.replace(/^[+-]/, "");
+    if (name === "all" || name === "ids") globals.traceIds = on;
+    if (name === "all" || name === "time") globals.traceTime = on;
+    if (name === "ids" || name === "time") continue;
+    if (on) components.add(name);
+    else if (name === "all") components.clear();
+    else components.delete(name);
+  }
+}
+
+/** What the second, third and fourth `v` of `-vvvv` add. */
+const VERBOSE_COMPONENTS = ["ids,time,protocol", "ssl,read,write", "network"];
+
+function setVerbose(on: boolean, command: Command): void {
+  const { globals } = command;
+  const earlier = globals.verbosity ?? 0;
+  // Only letters of one word add up: a -v of its own starts again.
+  const level = on ? (command.bundled ? earlier : 0) + 1 : 0;
+  globals.verbosity = Math.min(level, VERBOSE_COMPONENTS.length + 1);
+  if (level === 0 || level < earlier) configureTrace("-all", globals);
+  if (level === 0) globals.trace = undefined;
+  else if (level === 1) {
+    if (globals.trace && globals.trace.format !== "verbose") {
+      command.warn("-v, --verbose overrides an earlier trace option");
+    }
+    globals.trace = { format: "verbose", file: "%" };
+  } else if (level === globals.verbosity) {
+    configureTrace(VERBOSE_COMPONENTS[level - 2], globals);
+    if (level === 3) globals.trace = { format: "ascii", file: globals.trace?.file ?? "%" };
+  }
+}

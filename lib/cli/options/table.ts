@@ -1,0 +1,62 @@
+import { GENERAL_OPTIONS, OUTPUT_OPTIONS, TRACE_OPTIONS } from "./general.ts";
+import { AUTH_OPTIONS, HTTP_OPTIONS, REQUEST_OPTIONS } from "./http.ts";
+import { CONNECTION_OPTIONS, PROXY_OPTIONS, TLS_OPTIONS } from "./network.ts";
+import type { Option, Options } from "./option.ts";
+import { EXTRA_OPTIONS, PROTOCOL_OPTIONS, TRANSFER_OPTIONS } from "./transfer.ts";
+
+function retired(name: string, kind: "toggle" | "action" | "value"): Option {
+  const text = `--${name} is deprecated and has no function anymore`;
+  if (kind === "action") return { action: (_, command) => command.warn(text) };
+  if (kind === "toggle") return { toggle: (_, _on, command) => command.warn(text) };
+  return { empty: "allowed", value: (_, _value, command) => command.warn(text) };
+}
+
+/** Older spellings, and options that no longer do anything. */
+export const RETIRED_OPTIONS = {
+  continue: {
+    toggle: (s, on) =>
+      on ? TRANSFER_OPTIONS["continue-at"].value(s, "-") : s.continueAt = undefined,
+  },
+  "egd-file": retired("egd-file", "value"),
+  environment: retired("environment", "toggle"),
+  eprt: { toggle: (s, on) => s.ftp.eprt = on },
+  epsv: { toggle: (s, on) => s.ftp.epsv = on },
+  "false-start": retired("false-start", "toggle"),
+  "ftp-ssl": PROTOCOL_OPTIONS.ssl,
+  "ftp-ssl-reqd": PROTOCOL_OPTIONS["ssl-reqd"],
+  ftpport: { value: PROTOCOL_OPTIONS["ftp-port"].value },
+  include: { toggle: OUTPUT_OPTIONS["show-headers"].toggle },
+  krb: retired("krb", "value"),
+  krb4: retired("krb4", "value"),
+  npn: { ...retired("npn", "toggle"), negated: true },
+  "ntlm-wb": retired("ntlm-wb", "toggle"),
+  "random-file": retired("random-file", "value"),
+  sslv2: { ...retired("sslv2", "action"), short: "2" },
+  sslv3: { ...retired("sslv3", "action"), short: "3" },
+} satisfies Options;
+
+/** Every option, by its long name without dashes or `no-`. */
+export const OPTIONS: Readonly<Options> = {
+  ...GENERAL_OPTIONS,
+  ...OUTPUT_OPTIONS,
+  ...TRACE_OPTIONS,
+  ...REQUEST_OPTIONS,
+  ...HTTP_OPTIONS,
+  ...AUTH_OPTIONS,
+  ...CONNECTION_OPTIONS,
+  ...PROXY_OPTIONS,
+  ...TLS_OPTIONS,
+  ...TRANSFER_OPTIONS,
+  ...PROTOCOL_OPTIONS,
+  ...EXTRA_OPTIONS,
+  ...RETIRED_OPTIONS,
+};
+
+/** The long name for each short letter. */
+export const LONG_NAMES: ReadonlyMap<string | undefined, string> = new Map(
+  Object.keys(OPTIONS).map((name) => [OPTIONS[name].short, name]),
+);
+
+export function takesValue(option: Option): boolean {
+  return Boolean(option.value ?? option.file);
+}

@@ -1,0 +1,211 @@
+import type { ByteString } from "../../core/bytes.ts";
+import { Exit } from "../../core/errors.ts";
+import { statIfExists } from "../../core/files.ts";
+import { lazy } from "../../core/lazy.ts";
+import type { Settings } from "../../core/settings/settings.ts";
+import type { Command } from "../command.ts";
+import {
+  asDelay,
+  badUse,
+  existingFile,
+  oneOf,
+  OptionError,
+  parseCount,
+  parseInteger,
+  parseMode,
+  parseSeconds,
+  parseSize,
+} from "../values.ts";
+import type { Options } from "./option.ts";
+
+const loadLists = lazy(() => import("../lists.ts"));
+const loadExtras = lazy(() => import("../extras.ts"));
+
+/** What to fetch, how fast, and how often to try, in any protocol. */
+export const TRANSFER_OPTIONS = {
+  "continue-at": {
+    short: "C",
+    value(s: Settings, text: ByteString) {
+      s.continueAt = text === "-" ? "auto" : parseInteger(text, 0);
+      checkResume(s);
+    },
+  },
+  "disallow-username-in-url": { toggle: (s, on) => s.disallowUserInUrl = on },
+  "ignore-content-length": { toggle: (s, on) => s.ignoreContentLength = on },
+  "ipfs-gateway": { value: (s, url) => s.ipfsGateway = url },
+  "limit-rate": { value: (s, text) => s.limitRate = parseSize(text) || undefined },
+  "max-filesize": { value: (s, text) => s.maxFileSize = parseSize(text) || undefined },
+  "max-time": { short: "m", value: (s, text) => s.maxTime = parseSeconds(text) || undefined },
+  "path-as-is": { toggle: (s, on) => s.pathAsIs = on },
+  proto: {
+    value: async (s, list, c) => s.allowedSchemes = (await loadLists()).parseSchemes(list, c),
+  },
+  "proto-default": {
+    async value(s, name) {
+      s.defaultScheme = oneOf(name, ...(await loadLists()).ALL_SCHEMES);
+      if (s.defaultScheme) return;
+      const reason = "a specified protocol is unsupported by libcurl";
+      throw new OptionError(reason, undefined, Exit.UnsupportedProtocol);
+    },
+  },
+  "proto-redir": {
+    async value(s, list, c) {
+      const { parseSchemes } = await loadLists();
+      s.redirectSchemes = parseSchemes(list, c, ["http", "https", "ftp", "ftps"]);
+    },
+  },
+  range: { short: "r", value: setRange },
+  retry: {
+    value(s, text, c) {
+      s.retry.count = parseCount(text);
+      c.operation.retryGiven = true;
+    },
+  },
+  "retry-all-errors": { toggle: (s, on) => s.retry.allErrors = on },
+  "retry-connrefused": { toggle: (s, on) => s.retry.connectionRefused = on },
+  "retry-delay": { value: (s, text) => s.retry.delay = parseSeconds(text) || undefined },
+  "retry-max-time": { value: (s, text) => s.retry.maxTime = parseSeconds(text) || undefined },
+  "speed-limit": {
+    short: "Y",
+    value(s, text) {
+      s.speedLimit = parseCount(text);
+      s.speedTime ||= 30_000;
+    },
+  },
+  "speed-time": {
+    short: "y",
+    value(s, text) {
+      s.speedTime = asDelay(parseCount(text) * 1000);
+      s.speedLimit ||= 1;
+    },
+  },
+  "time-cond": { short: "z", value: setTimeCondition },
+} satisfies Options;
+
+/** The protocols other than HTTP. */
+export const PROTOCOL_OPTIONS = {
+  append: { short: "a", toggle: (s, on) => s.append = on },
+  "compressed-ssh": { toggle: (s, on) => s.ssh.compressed = on },
+  "create-file-mode": { value: (s, text) => s.createFileMode = parseMode(text) },
+  crlf: { toggle: (s, on) => s.crlf = on },
+  "disable-eprt": { toggle: (s, on) => s.ftp.eprt = !on },
+  "disable-epsv": { toggle: (s, on) => s.ftp.epsv = !on },
+  "ftp-account": { value: (s, account) => s.ftp.account = account },
+  "ftp-alternative-to-user": { value: (s, line) => s.ftp.alternativeToUser = line },
+  "ftp-create-dirs": { toggle: (s, on) => s.ftp.createDirs = on },
+  "ftp-method": {
+    value(s, text, c) {
+      const method = oneOf(text, "multicwd", "nocwd", "singlecwd");
+      if (!method) c.warn(`unrecognized ftp file method '${text}', using default`);
+      s.ftp.method = method ?? "multicwd";
+    },
+  },
+  "ftp-pasv": { action: (s) => s.ftp.activeAddress = undefined },
+  "ftp-port": { short: "P", value: (s, address) => s.ftp.activeAddress = address },
+  "ftp-pret": { toggle: (s, on) => s.ftp.pret = on },
+  "ftp-skip-pasv-ip": { toggle: (s, on) => s.ftp.skipPasvIp = on },
+  "ftp-ssl-ccc": {
+    toggle: ({ ftp }, on) =>
+      ftp.clearCommandChannel = on ? ftp.clearCommandChannel ?? "passive" : undefined,
+  },
+  "ftp-ssl-ccc-mode": {
+    value(s, text, c) {
+      const mode = oneOf(text, "active", "passive");
+      if (!mode) c.warn(`unrecognized ftp CCC method '${text}', using default`);
+      s.ftp.clearCommandChannel = mode ?? "passive";
+    },
+  },
+  "ftp-ssl-control": { toggle: (_, on, c) => c.operation.startTls.control = on },
+  hostpubmd5: {
+    value(s, hash) {
+      if (hash.length !== 32) throw badUse();
+      s.ssh.hostKeyMd5 = hash;
+    },
+  },
+  hostpubsha256: { value: (s, hash) => s.ssh.hostKeySha256 = hash },
+  knownhosts: { file: (s, name) => s.ssh.knownHosts = existingFile(name, "--knownhosts") },
+  "list-only": { short: "l", toggle: (s, on) => s.listOnly = on },
+  "mail-auth": { empty: "allowed", value: (s, address) => s.mail.auth = address },
+  "mail-from": { empty: "allowed", value: (s, address) => s.mail.from = address },
+  "mail-rcpt": { empty: "allowed", value: (s, address) => s.mail.recipients.push(address) },
+  "mail-rcpt-allowfails": { toggle: (s, on) => s.mail.allowRecipientFailures = on },
+  pubkey: { empty: "allowed", file: (s, name) => s.ssh.publicKey = name || undefined },
+  quote: { short: "Q", empty: "allowed", value: (s, line) => s.quote.push(line) },
+  ssl: {
+    toggle(_, on, c) {
+      c.operation.startTls.try = on;
+      if (on) c.warn("--ssl is an insecure option, consider --ssl-reqd instead");
+    },
+  },
+  "ssl-reqd": { toggle: (_, on, c) => c.operation.startTls.required = on },
+  "telnet-option": { short: "t", value: (s, text) => s.telnetOptions.push(text) },
+  "tftp-blksize": { value: (s, text) => s.tftpBlockSize = parseCount(text) || undefined },
+  "tftp-no-options": { toggle: (s, on) => s.tftpNoOptions = on },
+  "upload-flags": {
+    async value({ mail }, list) {
+      mail.uploadFlags = (await loadLists()).parseUploadFlags(list, mail.uploadFlags);
+    },
+  },
+  "use-ascii": { short: "B", toggle: (s, on) => s.useAscii = on },
+} satisfies Options;
+
+/** The options that curl does not have. */
+export const EXTRA_OPTIONS = {
+  atomic: { toggle: (s, on) => s.extras.atomic = on },
+  checksum: {
+    async value(_, text, c) {
+      c.operation.entryFor("checksum").checksum = (await loadExtras()).parseChecksum(text);
+    },
+  },
+  completions: { value: (_, subject, c) => c.inquiry = { kind: "completions", subject } },
+  "dry-run": { toggle: (s, on) => s.extras.dryRun = on },
+  har: { global: true, file: (_, name, c) => c.globals.har = name },
+  metalink: { toggle: (s, on) => s.extras.metalink = on },
+  pretty: { toggle: (s, on) => s.extras.pretty = on },
+  redact: { global: true, toggle: (_, on, c) => c.globals.redact = on },
+  "retry-resume": { toggle: (s, on) => s.extras.retryResume = on },
+  segments: {
+    value: async (s, text) => s.extras.segments = (await loadExtras()).parseSegments(text),
+  },
+  timing: { toggle: (s, on) => s.extras.timing = on },
+  "ws-lines": { toggle: (s, on) => s.extras.webSocketLines = on },
+} satisfies Options;
+
+/** Refuses `-C` together with an option that works against it, whichever comes first. */
+export function checkResume({ continueAt, range, output }: Settings): void {
+  if (continueAt === undefined) return;
+  const rival = range && "--range" || output.removeOnError && "--remove-on-error" ||
+    output.clobber === false && "--no-clobber";
+  if (rival) throw badUse(`--continue-at is mutually exclusive with ${rival}`);
+}
+
+function setRange(settings: Settings, text: ByteString, command: Command): void {
+  settings.range = text;
+  checkResume(settings);
+  if (/^\d[^-]*$/.test(text)) {
+    command.warn("A specified range MUST include at least one dash (-). Appending one for you");
+    settings.range = `${BigInt(/^\d+/.exec(text)![0])}-`;
+  } else if (/[^\d,-]/.test(text)) {
+    command.warn(
+      "Invalid character is found in given range. A specified range MUST have only digits in " +
+        "'start'-'stop'. The server's response to this request is uncertain.",
+    );
+  }
+}
+
+async function setTimeCondition(settings: Settings, text: ByteString, command: Command) {
+  const { parseDate } = await import("../../core/dates.ts");
+  const kind = text[0] === "-"
+    ? "unmodified-since"
+    : text[0] === "="
+    ? "last-modified"
+    : "modified-since";
+  const date = text.replace(/^[+=-]/, "");
+  const time = parseDate(date) ?? Math.floor(Number(statIfExists(date)?.mtime ?? NaN) / 1000);
+  settings.timeCondition = Number.isNaN(time) ? undefined : { kind, time };
+  if (settings.timeCondition) return;
+  command.warn(
+    "Illegal date format for -z, --time-cond (and not a filename). Disabling time condition. " +
+      "See curl_getdate(3) for valid date syntax.",
+  );
+}
