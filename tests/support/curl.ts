@@ -21,7 +21,7 @@ function denoDirectory() {
   return JSON.parse(new TextDecoder().decode(stdout)).denoDir;
 }
 
-const DENO_DIR = Deno.env.get("DENO_DIR") ?? denoDirectory();
+export const DENO_DIR = Deno.env.get("DENO_DIR") ?? denoDirectory();
 
 /** Starts the command with all three standard streams piped. */
 export function spawnCurl(args: string[], options: RunOptions = {}) {

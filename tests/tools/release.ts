@@ -1,0 +1,23 @@
+// Builds the binary for every platform into dist/, with a SHA256SUMS file.
+import { createHash } from "node:crypto";
+
+const TARGETS = {
+  "curl-linux-x64": "x86_64-unknown-linux-gnu",
+  "curl-linux-arm64": "aarch64-unknown-linux-gnu",
+  "curl-macos-x64": "x86_64-apple-darwin",
+  "curl-macos-arm64": "aarch64-apple-darwin",
+  "curl-windows-x64.exe": "x86_64-pc-windows-msvc",
+};
+
+const [folder = "dist", ...chosen] = Deno.args;
+Deno.mkdirSync(folder, { recursive: true });
+let sums = "";
+for (const [name, target] of Object.entries(TARGETS)) {
+  if (chosen.length > 0 && !chosen.includes(name)) continue;
+  const args = ["task", "compile:to", `${folder}/${name}`, "--target", target, "main.ts"];
+  const { code } = await new Deno.Command(Deno.execPath(), { args }).spawn().status;
+  if (code !== 0) Deno.exit(code);
+  const hash = createHash("sha256").update(Deno.readFileSync(`${folder}/${name}`));
+  sums += `${hash.digest("hex")}  ${name}\n`;
+}
+Deno.writeTextFileSync(`${folder}/SHA256SUMS`, sums);
