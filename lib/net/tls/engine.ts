@@ -1,0 +1,42 @@
+import type { ByteString } from "../../core/bytes.ts";
+import type { TlsSettings } from "../../core/settings/connection.ts";
+import type { ByteStream } from "../../core/stream.ts";
+import type { Transfer } from "../../core/transfer.ts";
+
+export interface TlsOptions {
+  /** The name or address that the certificate must be for. */
+  readonly serverName: ByteString;
+  readonly port: number;
+  readonly settings: TlsSettings;
+  readonly alpn?: readonly string[];
+  readonly role: "server" | "proxy" | "doh";
+  /** A stream whose session to resume. */
+  readonly resume?: TlsStream;
+  /** The session will be resumed or shut down, as FTPS does. */
+  readonly upgradable?: boolean;
+  /** Opens the same path again, so that another engine can try when the first is too strict. */
+  readonly redial?: () => Promise<ByteStream>;
+  /** Gives up the handshake. */
+  readonly signal?: AbortSignal;
+}
+
+/** Closing it closes the stream beneath. */
+export interface TlsStream extends ByteStream {
+  readonly alpn?: string;
+  /** The end came without close_notify. `read` gives null either way. */
+  readonly truncated: boolean;
+  /** Ends TLS and gives back the stream beneath. Only an active side sends close_notify. */
+  unwrap?(active: boolean): Promise<ByteStream>;
+}
+
+/** A stream that may be used only after its handshake, which includes every check of the peer. */
+export interface TlsClient extends TlsStream {
+  handshake(transfer: Transfer): Promise<void>;
+}
+
+/** Loads what the settings name, and sends nothing yet. */
+export type TlsEngine = (
+  stream: ByteStream,
+  transfer: Transfer,
+  options: TlsOptions,
+) => Promise<TlsClient>;

@@ -1,0 +1,107 @@
+import type tls from "node:tls";
+import { CurlError, Exit } from "../../../core/errors.ts";
+import type { ByteStream } from "../../../core/stream.ts";
+import type { Transfer } from "../../../core/transfer.ts";
+import type { TlsClient, TlsEngine, TlsOptions } from "../engine.ts";
+import { loadRevocationLists, rootsIn } from "../key_files.ts";
+import { checkPeer, indicatedName, noteTrust, parseChain } from "../peer.ts";
+import { badBundle, loadTrust, perSettings, type Trust } from "../trust.ts";
+import { type Certificate, parseCertificate } from "../x509/certificate.ts";
+import { type Policy, verifyChain } from "../x509/chain.ts";
+import { parseRevocationList } from "../x509/crl.ts";
+import { type Identity, loadIdentity } from "./identity.ts";
+import { NodePipe } from "./pipe.ts";
+import { hasStrictForm } from "./strict_form.ts";
+
+interface Context extends Omit<Policy, "now"> {
+  readonly trust: Trust;
+  readonly identity?: Identity;
+}
+
+/**
+ * node:tls, for machines without libssl. It only carries the bytes: its own verdict on a chain
+ * cannot be trusted, so every chain is judged here, on resumed sessions too.
+ */
+export const nodeEngine: TlsEngine = async (stream, transfer, options) => {
+  const context = await loadContext(options.settings, transfer.process);
+  noteTrust(transfer, options, context.trust);
+  return new NodeClient(stream, options, context);
+};
+
+const loadContext = perSettings(
+  async (settings, process): Promise<Context> => {
+    const identity = await loadIdentity(settings, process);
+    const trust = await loadTrust(settings, process);
+    const roots = rootsIn(trust, "CERTIFICATE").flatMap(parseRoot);
+    if (roots.length === 0 && !settings.insecure) throw badBundle(trust.file);
+    const revocationLists = settings.crlFile
+      ? loadRevocationLists(settings.crlFile, parseRevocationList)
+      : undefined;
+    return { identity, trust, roots, revocationLists };
+  },
+);
+
+/** One odd certificate among a system's roots must not stop every transfer. */
+function parseRoot(der: Uint8Array): Certificate[] {
+  try {
+    return [parseCertificate(der)];
+  } catch {
+    return [];
+  }
+}
+
+class NodeClient extends NodePipe implements TlsClient {
+  alpn?: string;
+  #options: TlsOptions;
+  #context: Context;
+  /** node:tls resumes a session only for the host and port that it was made for. */
+  #port: number;
+
+  constructor(stream: ByteStream, options: TlsOptions, context: Context) {
+    const { minVersion = "1.2", maxVersion = "1.3", noSessionId } = options.settings;
+    const earlier = options.resume instanceof NodeClient ? options.resume : undefined;
+    const port = earlier ? earlier.#port : options.port;
+    super(stream, {
+      ...context.identity,
+      host: options.serverName,
+      port,
+      servername: indicatedName(options),
+      session: noSessionId ? undefined : earlier?.socket.getSession(),
+      ALPNProtocols: options.alpn?.slice(),
+      minVersion: minVersion === "1.3" ? "TLSv1.3" : "TLSv1.2",
+      maxVersion: `TLSv${maxVersion}` as tls.SecureVersion,
+      rejectUnauthorized: false,
+    });
+    this.#options = options;
+    this.#context = context;
+    this.#port = port;
+  }
+
+  async handshake(transfer: Transfer): Promise<void> {
+    await this.establish();
+    const { insecure, pinnedPublicKey } = this.#options.settings;
+    const chain = parseChain(this.#peerChain());
+    if (chain.length === 0 || (!insecure || pinnedPublicKey) && !hasStrictForm(chain[0])) {
+      throw new CurlError(
+        Exit.PeerVerification,
+        "SSL: a certificate that is not strictly X.509 version 3 needs libssl to be verified",
+      );
+    }
+    if (this.socket.isSessionReused()) transfer.note("SSL reusing session");
+    this.alpn = this.socket.alpnProtocol || undefined;
+    await checkPeer(transfer, this.#options, {
+      protocol: this.socket.getProtocol() ?? "TLS",
+      cipher: this.socket.getCipher().name,
+      alpn: this.alpn,
+      chain,
+      verdict: verifyChain(chain, { ...this.#context, now: Date.now() }),
+    });
+  }
+
+  #peerChain(): Uint8Array[] {
+    const seen = new Set<tls.DetailedPeerCertificate>();
+    let next = this.socket.getPeerCertificate(true);
+    for (; next?.raw && !seen.has(next); next = next.issuerCertificate) seen.add(next);
+    return [...seen].map(({ raw }) => raw);
+  }
+}

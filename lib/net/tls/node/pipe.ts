@@ -1,0 +1,119 @@
+import { Duplex } from "node:stream";
+import { setImmediate } from "node:timers/promises";
+import tls from "node:tls";
+import { asCurlError, CurlError, Exit } from "../../../core/errors.ts";
+import { BufferedStream, type ByteStream } from "../../../core/stream.ts";
+import type { TlsStream } from "../engine.ts";
+
+/**
+ * A node:tls socket as a pull stream over another. node:tls has no read back-pressure, so it is
+ * fed only while somebody waits for it.
+ */
+export class NodePipe implements TlsStream {
+  truncated = false;
+  protected readonly socket: tls.TLSSocket;
+  #transport: BufferedStream;
+  #wire: Duplex;
+  #received: Uint8Array[] = [];
+  #sending: Promise<void> = Promise.resolve();
+  #established = false;
+  #feeding = false;
+  #ended = false;
+  #failure?: CurlError;
+  #change = Promise.withResolvers<void>();
+
+  constructor(stream: ByteStream, options: tls.ConnectionOptions) {
+    this.#transport = new BufferedStream(stream);
+    this.#wire = new Duplex({
+      read() {},
+      write: (bytes: Uint8Array, _encoding, done) => (this.#send(bytes), done()),
+    });
+    this.socket = tls.connect({ ...options, socket: this.#wire })
+      .on("secureConnect", () => (this.#established = true, this.#changed()))
+      .on("data", (bytes: Uint8Array) => (this.#received.push(bytes), this.#changed()))
+      .on("end", () => (this.#ended = true, this.#changed()))
+      .on("error", (error: Error) => this.#fail(error));
+  }
+
+  protected async establish(): Promise<void> {
+    while (!this.#established) {
+      if (this.#ended) throw new Error("unexpected eof while reading");
+      await this.#feedAndWait();
+    }
+  }
+
+  async read(): Promise<Uint8Array | null> {
+    while (this.#received.length === 0 && !this.#ended) await this.#feedAndWait();
+    return this.#received.shift() ?? null;
+  }
+
+  async write(bytes: Uint8Array): Promise<void> {
+    await this.#sent((done) => this.socket.write(bytes, done));
+  }
+
+  async closeWrite(): Promise<void> {
+    await this.#sent((done) => this.socket.end(done));
+    await this.#transport.closeWrite();
+  }
+
+  async unwrap(active: boolean): Promise<ByteStream> {
+    if (active) await this.#sent((done) => this.socket.end(done));
+    while (await this.read());
+    return this.#transport.idle ? this.#transport.stream : this.#transport;
+  }
+
+  close(): void {
+    this.#fail(new CurlError(Exit.Receive, "The connection was closed"));
+    this.socket.destroy();
+    this.#transport.close();
+  }
+
+  #send(bytes: Uint8Array): void {
+    this.#sending = this.#sending.then(() => this.#transport.write(bytes));
+    this.#sending.catch(() => {});
+  }
+
+  /** Starts something that sends, and waits until the stream beneath has taken it all. */
+  async #sent(start: (done: () => void) => void): Promise<void> {
+    let done = false;
+    if (!this.#failure) start(() => (done = true, this.#changed()));
+    while (!done && !this.#failure) await this.#change.promise;
+    if (this.#failure) throw this.#failure;
+    await this.#sending;
+  }
+
+  #feedAndWait(): Promise<void> {
+    if (this.#failure) throw this.#failure;
+    if (!this.#feeding) this.#feed().catch((error) => this.#fail(error));
+    return this.#change.promise;
+  }
+
+  async #feed(): Promise<void> {
+    this.#feeding = true;
+    await this.#transport.whenReadable();
+    // After close_notify, what follows belongs to whoever unwraps the stream.
+    if (this.#ended) return;
+    const bytes = await this.#transport.read();
+    // The socket decrypts during the event, so the bytes need no copy.
+    if (bytes) this.#wire.emit("data", bytes);
+    else {
+      await setImmediate();
+      this.truncated = !this.#ended;
+      this.#ended = !this.#failure;
+    }
+    this.#feeding = false;
+    this.#changed();
+  }
+
+  #fail(error: unknown): void {
+    this.#failure ??= this.#established
+      ? asCurlError(error, Exit.Receive, "TLS failure")
+      : asCurlError(error, Exit.TlsConnect, "TLS connect error");
+    this.#changed();
+  }
+
+  #changed(): void {
+    this.#change.resolve();
+    this.#change = Promise.withResolvers();
+  }
+}

@@ -1,0 +1,68 @@
+import { BerReader } from "../../../core/ber.ts";
+import type { ByteString } from "../../../core/bytes.ts";
+import type { Certificate } from "./certificate.ts";
+import { type Name, readAlgorithm } from "./fields.ts";
+import { encodePem } from "./pem.ts";
+
+const ALGORITHM_NAMES: Record<string, string> = {
+  "1.2.840.113549.1.1.1": "rsaEncryption",
+  "1.2.840.113549.1.1.5": "sha1WithRSAEncryption",
+  "1.2.840.113549.1.1.10": "rsassaPss",
+  "1.2.840.113549.1.1.11": "sha256WithRSAEncryption",
+  "1.2.840.113549.1.1.12": "sha384WithRSAEncryption",
+  "1.2.840.113549.1.1.13": "sha512WithRSAEncryption",
+  "1.2.840.10045.2.1": "id-ecPublicKey",
+  "1.2.840.10045.4.3.2": "ecdsa-with-SHA256",
+  "1.2.840.10045.4.3.3": "ecdsa-with-SHA384",
+  "1.2.840.10045.4.3.4": "ecdsa-with-SHA512",
+  "1.3.101.112": "ED25519",
+  "1.3.101.113": "ED448",
+};
+
+/** Escapes control bytes, so that a name from a peer stays on its line. */
+export function printable(text: ByteString): ByteString {
+  return text.replace(
+    /[^ -~\x80-\xff]/g,
+    (byte) => "\\" + byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0"),
+  );
+}
+
+function formatName({ parts }: Name, equals: string, separator: string): ByteString {
+  return parts.map(({ type, value }) => type + equals + printable(value)).join(separator);
+}
+
+/** As OpenSSL prints it: `Jan  2 03:04:05 2030 GMT`. */
+function formatTime(time: number): string {
+  const [, day, month, year, clock] = new Date(time).toUTCString().split(" ");
+  return `${month} ${day.replace(/^0/, " ")} ${clock} ${year} GMT`;
+}
+
+/** The lines that `-v` shows for the peer's own certificate. */
+export function summarize(certificate: Certificate): ByteString[] {
+  return [
+    `subject: ${formatName(certificate.subject, "=", "; ")}`,
+    `start date: ${formatTime(certificate.notBefore)}`,
+    `expire date: ${formatTime(certificate.notAfter)}`,
+    `issuer: ${formatName(certificate.issuer, "=", "; ")}`,
+  ];
+}
+
+/** A certificate as `%{certs}` prints it: `name:value` lines, then PEM. */
+export function describe(certificate: Certificate): ByteString {
+  const nameOf = (oid: string) => ALGORITHM_NAMES[oid] ?? oid;
+  const keyAlgorithm = readAlgorithm(new BerReader(certificate.publicKey).enter());
+  const altNames = certificate.dnsNames.map((name) => `DNS:${printable(name)}`).join(", ");
+  return [
+    `Subject:${formatName(certificate.subject, " = ", ", ")}`,
+    `Issuer:${formatName(certificate.issuer, " = ", ", ")}`,
+    `Version:${certificate.version - 1}`,
+    `Serial Number:${certificate.serial.replace(/^00(?=.)/, "")}`,
+    `Signature Algorithm:${nameOf(certificate.algorithm.oid)}`,
+    `Public Key Algorithm:${nameOf(keyAlgorithm.oid)}`,
+    ...altNames ? [`X509v3 Subject Alternative Name:${altNames}`] : [],
+    `Start date:${formatTime(certificate.notBefore)}`,
+    `Expire date:${formatTime(certificate.notAfter)}`,
+    `Signature:${certificate.signature.toHex().replace(/../g, "$&:")}`,
+    encodePem(certificate.der, "CERTIFICATE"),
+  ].join("\n");
+}

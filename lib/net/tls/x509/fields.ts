@@ -1,0 +1,97 @@
+import { type BerElement, BerReader, malformedBer, Tag } from "../../../core/ber.ts";
+import { type ByteString, fromBytes, fromUnicode } from "../../../core/bytes.ts";
+
+// The building blocks that certificates and revocation lists share (RFC 5280).
+
+export interface Algorithm {
+  readonly oid: string;
+  readonly parameters?: BerElement;
+}
+
+export interface Signed {
+  /** The bytes that the signature covers. */
+  readonly body: Uint8Array;
+  readonly algorithm: Algorithm;
+  readonly signature: Uint8Array;
+}
+
+export interface Name {
+  /** Equal for equal names, whichever string types spell them. */
+  readonly id: string;
+  readonly parts: readonly { readonly type: string; readonly value: ByteString }[];
+}
+
+export interface Extension {
+  readonly critical: boolean;
+  readonly value: Uint8Array;
+}
+
+const ATTRIBUTE_TYPES: Record<string, string> = {
+  "2.5.4.3": "CN",
+  "2.5.4.4": "SN",
+  "2.5.4.5": "serialNumber",
+  "2.5.4.6": "C",
+  "2.5.4.7": "L",
+  "2.5.4.8": "ST",
+  "2.5.4.9": "street",
+  "2.5.4.10": "O",
+  "2.5.4.11": "OU",
+  "2.5.4.15": "businessCategory",
+  "2.5.4.17": "postalCode",
+  "0.9.2342.19200300.100.1.25": "DC",
+  "1.2.840.113549.1.9.1": "emailAddress",
+};
+
+export function readAlgorithm(reader: BerReader): Algorithm {
+  const fields = reader.enter();
+  return { oid: fields.oid(), parameters: fields.done ? undefined : fields.next() };
+}
+
+export function readSigned(der: Uint8Array): Signed {
+  const fields = new BerReader(der).enter();
+  return {
+    body: fields.next(Tag.Sequence).bytes,
+    algorithm: readAlgorithm(fields),
+    signature: fields.next(Tag.BitString).content.subarray(1),
+  };
+}
+
+export function readName(reader: BerReader): Name {
+  const parts = reader.enter().map((sets) => sets.enter(Tag.Set).map(readAttribute)).flat();
+  return { id: JSON.stringify(parts).toLowerCase(), parts };
+}
+
+function readAttribute(reader: BerReader): Name["parts"][number] {
+  const fields = reader.enter();
+  const oid = fields.oid();
+  const { tag, content } = fields.next();
+  const value = tag === Tag.BmpString
+    ? fromUnicode(new TextDecoder("utf-16be").decode(content))
+    : fromBytes(content);
+  return { type: ATTRIBUTE_TYPES[oid] ?? oid, value };
+}
+
+/** Milliseconds since 1970. */
+export function readTime(reader: BerReader): number {
+  const { tag, content } = reader.next();
+  const text = fromBytes(content);
+  const century = tag !== Tag.UtcTime ? "" : text < "50" ? "20" : "19";
+  const match = /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)Z$/.exec(century + text);
+  if (!match) throw malformedBer("bad time");
+  const [year, month, ...rest] = match.slice(1).map(Number);
+  return Date.UTC(year, month - 1, ...rest);
+}
+
+/** The extensions under the explicit tag, by OID. None when the tag is not next. */
+export function readExtensions(reader: BerReader, tag: number): Map<string, Extension> {
+  if (reader.tag !== tag) return new Map();
+  const entries = reader.enter(tag).enter().map((list): [string, Extension] => {
+    const fields = list.enter();
+    const oid = fields.oid();
+    const critical = Boolean(fields.optional(Tag.Boolean)?.content[0]);
+    return [oid, { critical, value: fields.next(Tag.OctetString).content }];
+  });
+  const extensions = new Map(entries);
+  if (extensions.size < entries.length) throw malformedBer("repeated extension");
+  return extensions;
+}
