@@ -4,7 +4,7 @@ import type { Address } from "../core/info.ts";
 import { lazy } from "../core/lazy.ts";
 import { BufferedStream, type ByteStream } from "../core/stream.ts";
 import type { Transfer } from "../core/transfer.ts";
-import type { TlsStream } from "./tls/tls.ts";
+import type { TlsOptions, TlsStream } from "./tls/tls.ts";
 
 const loadTls = lazy(() => import("./tls/tls.ts"));
 
@@ -14,8 +14,10 @@ export interface StartTlsOptions {
   resume?: Connection;
   /** The session will be resumed or shut down, as in FTPS, so the engine must be able to. */
   upgradable?: boolean;
-  /** Present when the peer is a proxy, which has TLS settings of its own. */
-  proxyPort?: number;
+  /** Absent means the transfer's server. A proxy has TLS settings of its own. */
+  peer?: Pick<TlsOptions, "role" | "settings" | "port">;
+  /** Makes the same connection again, which lets TLS try its fastest engine first. */
+  redial?: () => Promise<Connection>;
 }
 
 /** A stream to a peer, through whatever proxies and TLS lie between. */
@@ -38,22 +40,36 @@ export class Connection extends BufferedStream {
   async startTls(
     transfer: Transfer,
     serverName: ByteString,
-    { alpn, resume, upgradable, proxyPort }: StartTlsOptions = {},
+    { alpn, resume, upgradable, peer, redial }: StartTlsOptions = {},
   ): Promise<void> {
     // Bytes that came in the clear must never be read as if they had been protected.
     if (!this.idle) {
       throw new CurlError(Exit.WeirdServerReply, "The server sent data before the TLS handshake");
     }
-    const peer = proxyPort === undefined
-      ? { role: "server" as const, settings: transfer.settings.tls, port: transfer.url.port }
-      : { role: "proxy" as const, settings: transfer.settings.proxy.tls, port: proxyPort };
-    const options = { ...peer, serverName, alpn, upgradable, resume: resume?.tls };
     const { secure } = await loadTls();
-    this.stream = this.tls = await secure(this.stream, transfer, options);
+    this.stream = this.tls = await secure(this.stream, transfer, {
+      ...peer ?? { role: "server", settings: transfer.settings.tls, port: transfer.url.port },
+      serverName,
+      alpn,
+      upgradable,
+      resume: resume?.tls,
+      redial: redial && (async () => this.#takeOver(await redial(), transfer)),
+    });
     if (transfer.failure) {
       this.close();
       throw transfer.failure;
     }
+  }
+
+  /** Goes on over another, unused connection's socket, and returns its stream. */
+  #takeOver(other: Connection, transfer: Transfer): ByteStream {
+    transfer.release(other);
+    if (transfer.info.local === this.local) {
+      Object.assign(transfer.info, { local: other.local, remote: other.remote });
+    }
+    this.local = other.local;
+    this.remote = other.remote;
+    return this.stream = other.idle ? other.stream : other;
   }
 
   /** Ends TLS and goes on in the clear. When `active`, we send the first close_notify. */

@@ -5,24 +5,26 @@ import type { Address } from "../core/info.ts";
 import type { ConnectionSettings } from "../core/settings/connection.ts";
 import type { Transfer } from "../core/transfer.ts";
 import { Connection } from "./connection.ts";
-import { familyOf, type Resolver } from "./dns/resolver.ts";
+import { familyOf } from "./dns/resolver.ts";
 import type { Endpoint } from "./route.ts";
 import { SocketStream } from "./socket_stream.ts";
 
 /** Opens a socket to one address. A CurlError is our side's fault; any other is the peer's. */
-export type Opener = (target: Endpoint, signal: AbortSignal) => Promise<Connection>;
+export type Opener = (
+  transfer: Transfer,
+  target: Endpoint,
+  signal: AbortSignal,
+) => Promise<Connection>;
 
 /** Connects to the first of the addresses that answers. `peer` names them in a failure. */
 export async function dial(
   transfer: Transfer,
-  resolver: Resolver,
   targets: readonly Endpoint[],
   peer: ByteString,
 ): Promise<Connection> {
-  const settings = transfer.settings.connection;
-  const open: Opener = needsCustomSocket(settings)
-    ? (await import("./sockets/custom.ts")).customOpener(transfer, resolver)
-    : (target, signal) => openTcp(target, signal, settings);
+  const open = needsCustomSocket(transfer.settings.connection)
+    ? (await import("./sockets/custom.ts")).openCustom
+    : openTcp;
   try {
     return await race(transfer, alternateFamilies(targets), open);
   } catch (error) {
@@ -62,17 +64,18 @@ function needsCustomSocket(settings: ConnectionSettings): boolean {
   );
 }
 
-async function openTcp(
-  { host, port, zone }: Endpoint,
-  signal: AbortSignal,
-  settings: ConnectionSettings,
-): Promise<Connection> {
+const openTcp: Opener = async (transfer, { host, port, zone }, signal) => {
   const conn = await Deno.connect({ hostname: zone ? `${host}%${zone}` : host, port, signal });
+  tune(conn, transfer.settings.connection);
+  return new Connection(new SocketStream(conn), addressOf(conn.localAddr), { host, port });
+};
+
+/** Applies the options that the runtime's own sockets have. */
+export function tune(conn: Deno.TcpConn, settings: ConnectionSettings): void {
   try {
     if (settings.noDelay) conn.setNoDelay(true);
     if (settings.keepAlive) conn.setKeepAlive(true);
   } catch { /* The peer has reset the connection already, which the first read will tell. */ }
-  return new Connection(new SocketStream(conn), addressOf(conn.localAddr), { host, port });
 }
 
 /** IPv6 first, and then the two families in turn (RFC 8305). */
@@ -107,7 +110,9 @@ function race(transfer: Transfer, waiting: Endpoint[], open: Opener): Promise<Co
     }
     transfer.note(`  Trying ${bracketed(target.host)}:${target.port}...`);
     try {
-      const connection = await open(target, attempt.signal).finally(() => running.delete(attempt));
+      const connection = await open(transfer, target, attempt.signal).finally(() =>
+        running.delete(attempt)
+      );
       if (over) connection.close();
       else end(() => resolve(connection));
     } catch (error) {

@@ -3,10 +3,10 @@ import { CurlError, Exit } from "../core/errors.ts";
 import { lazy } from "../core/lazy.ts";
 import type { Process } from "../core/process.ts";
 import type { Closable, Transfer } from "../core/transfer.ts";
-import type { Connection } from "./connection.ts";
+import type { Connection, StartTlsOptions } from "./connection.ts";
 import { dial, dialUnix } from "./dial.ts";
 import { Resolver } from "./dns/resolver.ts";
-import { Pool, recordConnection } from "./pool.ts";
+import { Pool } from "./pool.ts";
 import type { TunnelOverHttp2 } from "./proxy/tunnel_types.ts";
 import type { Route } from "./route.ts";
 
@@ -19,11 +19,8 @@ export interface NetworkHooks {
   readonly tunnelOverHttp2: TunnelOverHttp2;
 }
 
-export interface ConnectOptions {
+export interface ConnectOptions extends Pick<StartTlsOptions, "alpn" | "upgradable" | "peer"> {
   tls?: boolean;
-  alpn?: string[];
-  /** See `StartTlsOptions`. */
-  upgradable?: boolean;
   /** A data connection, which leaves the transfer's facts and times alone. */
   secondary?: boolean;
 }
@@ -52,18 +49,17 @@ export class Network {
     route: Route,
     options: ConnectOptions = {},
   ): Promise<Connection> {
-    const { secondary, tls, alpn, upgradable } = options;
+    const { secondary, tls, alpn, upgradable, peer } = options;
     const deadline = connectDeadline(transfer);
     try {
       await this.#resolver.learnOverrides(transfer);
       const id = secondary ? transfer.info.connectionId ?? -1 : this.#nextId++;
-      const openSocket = () => this.#openSocket(transfer, route, id, secondary);
-      const { haproxyProtocol, haproxyClientIp } = transfer.settings.connection;
-      const connection = route.proxy || route.socks || haproxyProtocol || haproxyClientIp
-        ? await (await loadProxyChain()).throughProxies(this, transfer, route, openSocket)
-        : await openSocket();
+      const connection = await this.#reach(transfer, route, { secondary });
+      connection.id = id;
+      if (!secondary) transfer.info.connectionId = id;
       if (tls && !route.forwarding) {
-        await connection.startTls(transfer, route.serverName, { alpn, upgradable });
+        const redial = () => this.#reach(transfer, route, { secondary, repeat: true });
+        await connection.startTls(transfer, route.serverName, { alpn, upgradable, peer, redial });
       }
       if (connection.tls && !secondary) transfer.mark("appConnect");
       if (transfer.observed) noteEstablished(transfer, route, connection, secondary);
@@ -76,8 +72,20 @@ export class Network {
     }
   }
 
+  /** Goes as far as the server, or a forwarding proxy. A `repeat` leaves no trace in the output. */
+  async #reach(transfer: Transfer, route: Route, { secondary = false, repeat = false }) {
+    const openSocket = (again: boolean) =>
+      this.#openSocket(transfer, route, secondary || repeat || again);
+    const { haproxyProtocol, haproxyClientIp } = transfer.settings.connection;
+    if (!(route.proxy || route.socks || haproxyProtocol || haproxyClientIp)) {
+      return openSocket(false);
+    }
+    const { throughProxies } = await loadProxyChain();
+    return throughProxies({ network: this, transfer, route, openSocket, repeat });
+  }
+
   /** Connects to the first hop: a Unix socket, a proxy or the server. */
-  async #openSocket(transfer: Transfer, route: Route, id: number, secondary = false) {
+  async #openSocket(transfer: Transfer, route: Route, uncounted: boolean): Promise<Connection> {
     const proxy = route.socks ?? route.proxy;
     const { host, port, zone } = proxy ?? route;
     const unixSocket = proxy?.socketPath
@@ -86,17 +94,18 @@ export class Network {
     const addresses = unixSocket
       ? []
       : await this.#resolver.resolve(transfer, host, port, proxy ? "proxy" : "host");
-    if (!secondary) transfer.mark("nameLookup");
+    if (!uncounted) transfer.mark("nameLookup");
     const targets = addresses.map((address) => ({ host: address, port, zone }));
     const peer = `${route.host} port ${route.port}${proxy ? ` via ${host}` : ""}`;
     const connection = unixSocket
       ? await dialUnix(transfer, unixSocket, route.host)
-      : await dial(transfer, this.#resolver, targets, peer);
-    transfer.hold(connection).id = id;
+      : await dial(transfer, targets, peer);
+    transfer.hold(connection);
     if (transfer.failure) throw transfer.failure;
-    if (!secondary) {
+    if (!uncounted) {
       transfer.info.connects++;
-      recordConnection(transfer, connection);
+      transfer.info.local = connection.local;
+      transfer.info.remote = connection.remote;
       transfer.mark("connect");
     }
     return connection;

@@ -74,16 +74,11 @@ export class Pool {
   }
 }
 
-/** Records in the transfer's facts which connection it uses. */
-export function recordConnection({ info }: Transfer, connection: Pooled["connection"]): void {
-  info.connectionId = connection.id;
-  info.local = connection.local;
-  info.remote = connection.remote;
-}
-
 /** Records that the transfer goes over a connection that was already open. */
 export function noteReuse(transfer: Transfer, connection: Pooled["connection"]): void {
-  recordConnection(transfer, connection);
+  transfer.info.connectionId = connection.id;
+  transfer.info.local = connection.local;
+  transfer.info.remote = connection.remote;
   if (!transfer.observed) return;
   const { scheme, host } = transfer.url;
   transfer.note(`Reusing existing ${scheme}: connection with host ${host}`);

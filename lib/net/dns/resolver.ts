@@ -1,5 +1,5 @@
 import { type ByteString, lowerAscii } from "../../core/bytes.ts";
-import { CurlError, Exit } from "../../core/errors.ts";
+import { CurlError, Exit, reasonOf } from "../../core/errors.ts";
 import { parseIp } from "../../core/host.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { HostOverrides } from "./overrides.ts";
@@ -7,7 +7,10 @@ import type { HostOverrides } from "./overrides.ts";
 const CACHE_LIFETIME = 60_000;
 const MAX_CACHED_NAMES = 1000;
 
-/** Finds a name's addresses of one family or both. None means that there is no such name. */
+/**
+ * Finds a name's addresses of one family or both. None means that there is no such name. A plain
+ * Error tells why there was no answer, and a CurlError that an option is wrong.
+ */
 export type Lookup = (transfer: Transfer, name: string, family?: 4 | 6) => Promise<string[]>;
 
 interface CacheEntry {
@@ -54,9 +57,15 @@ export class Resolver {
     }
     await this.learnOverrides(transfer);
     const { family } = transfer.settings.connection;
+    const unknown = `Could not resolve ${role}: ${host}`;
+    const explain = (error: unknown): never => {
+      throw error instanceof CurlError
+        ? error
+        : new CurlError(code, `${unknown} (${reasonOf(error)})`);
+    };
     const isAddress = parseIp(name) !== undefined;
     const found = this.#overrides?.find(transfer, name, port) ??
-      (isAddress ? [name] : await this.#find(transfer, name));
+      (isAddress ? [name] : await this.#find(transfer, name).catch(explain));
     if (transfer.failure) throw transfer.failure;
     const addresses = family ? found.filter((address) => familyOf(address) === family) : found;
     // An address of the wrong family is no failure to resolve, but leaves nothing to connect to.
@@ -66,17 +75,19 @@ export class Resolver {
         `Failed to connect to ${host}: not an IPv${family} address`,
       );
     }
-    if (addresses.length === 0) throw new CurlError(code, `Could not resolve ${role}: ${host}`);
+    if (addresses.length === 0) throw new CurlError(code, unknown);
     if (transfer.observed && !isAddress) noteAddresses(transfer, `${host}:${port}`, addresses);
     return addresses;
   }
 
-  #find(transfer: Transfer, name: string): string[] | Promise<string[]> {
+  async #find(transfer: Transfer, name: string): Promise<string[]> {
     if (/(^|\.)localhost\.?$/.test(name)) return ["::1", "127.0.0.1"];
     const { family, dohUrl, dnsServers } = transfer.settings.connection;
     const key = [name, family, dohUrl, dnsServers].join(" ");
     const cached = this.#cache.get(key);
-    if (!cached || cached.expires < performance.now()) return this.#lookUpOnce(transfer, name, key);
+    if (!cached || cached.expires < performance.now()) {
+      return await this.#lookUpOnce(transfer, name, key);
+    }
     transfer.note(`Hostname ${name} was found in DNS cache`);
     return cached.addresses;
   }

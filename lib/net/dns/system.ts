@@ -20,22 +20,27 @@ const SOCK_STREAM = 1;
 /** The layout of `struct addrinfo` on 64-bit Linux. */
 const ADDRINFO = { size: 48, family: 4, address: 24, next: 40 };
 
-const openLibc = lazy((): Libc | false => {
+/** Functions of Linux's C library, or false on another system or without permission for FFI. */
+export function openLibc<const S extends Deno.ForeignLibraryInterface>(
+  symbols: S,
+): Deno.DynamicLibrary<S>["symbols"] | false {
   if (Deno.build.os !== "linux") return false;
   if (Deno.permissions.querySync({ name: "ffi" }).state !== "granted") return false;
   try {
-    return Deno.dlopen("libc.so.6", SYMBOLS).symbols;
+    return Deno.dlopen("libc.so.6", symbols).symbols;
   } catch {
     return false;
   }
-});
+}
+
+const library = lazy(() => openLibc(SYMBOLS));
 
 /**
  * Asks the system's resolver, so that the hosts file, search domains and mDNS all apply. It calls
  * the C library where it can, because `node:dns` takes as long to load as the runtime to start.
  */
 export const lookUp: Lookup = async (_transfer, name, family) => {
-  const libc = openLibc();
+  const libc = library();
   return [...new Set(await (libc ? askLibc(libc, name, family) : askNode(name, family)))];
 };
 

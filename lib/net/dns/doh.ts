@@ -1,0 +1,144 @@
+import { concatBytes, percentDecode, toBytes } from "../../core/bytes.ts";
+import { CurlError, Exit, reasonOf } from "../../core/errors.ts";
+import { bracketed, toAsciiHost } from "../../core/host.ts";
+import { ChunkedDecoder } from "../../core/http/chunked.ts";
+import { headerValues, HeadParser } from "../../core/http/head_parser.ts";
+import { defaultSettings } from "../../core/settings/settings.ts";
+import type { BufferedStream } from "../../core/stream.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import { parseUrl, pathAndQuery, type Url } from "../../core/url.ts";
+import type { Network } from "../network.ts";
+import { planRoute } from "../route.ts";
+import { dohTlsSettings, runtimeTrust } from "../tls/runtime_trust.ts";
+import { runErrand } from "./errand.ts";
+import { askBothFamilies, decodeAnswer, encodeQuery, MAX_MESSAGE_SIZE } from "./message.ts";
+
+const MEDIA_TYPE = "application/dns-message";
+/** `fetch` reads these by rules of its own. */
+const PROXY_VARIABLES = ["https_proxy", "HTTPS_PROXY", "all_proxy", "ALL_PROXY"];
+
+/** Sends one query, and gives the body of the reply in pieces. */
+type Post = (query: Uint8Array<ArrayBuffer>) => AsyncIterable<Uint8Array>;
+
+/** Asks the `--doh-url` server (RFC 8484). A failure never falls back to plain DNS. */
+export async function lookUp(
+  network: Network,
+  transfer: Transfer,
+  name: string,
+  family?: 4 | 6,
+): Promise<string[]> {
+  const settings = defaultSettings();
+  settings.tls = dohTlsSettings(transfer.settings);
+  settings.connection.resolve = transfer.settings.connection.resolve;
+  try {
+    const url = serverUrl(transfer);
+    transfer.note(`Resolving ${name} with DoH at ${url.host}`);
+    return await runErrand(transfer, { url, settings }, async (errand) => {
+      const post = await fetchPost(errand) ?? ((query) => postByHand(network, errand, query));
+      return askBothFamilies(family, (family) => ask(post, name, family));
+    });
+  } catch (error) {
+    if (error instanceof CurlError && error.code === Exit.NotBuiltIn) throw error;
+    // What `fetch` throws says only that it failed, and keeps the reason in its cause.
+    const cause = error instanceof TypeError ? error.cause ?? error : error;
+    throw new Error(`DoH: ${reasonOf(cause)}`, { cause });
+  }
+}
+
+function serverUrl({ settings }: Transfer): Url {
+  const url = parseUrl(settings.connection.dohUrl!, { defaultScheme: "https" });
+  if (url.scheme !== "https") throw new Error("the URL must use HTTPS");
+  return { ...url, host: toAsciiHost(url.host) ?? url.host };
+}
+
+async function ask(post: Post, name: string, family: 4 | 6): Promise<string[]> {
+  const question = { id: 0, name, family };
+  const query = encodeQuery(question);
+  if (!query) return [];
+  const pieces = [];
+  let size = 0;
+  for await (const piece of post(query)) {
+    if ((size += piece.length) > MAX_MESSAGE_SIZE) throw new Error("the answer is too large");
+    pieces.push(piece.slice());
+  }
+  const answer = decodeAnswer(concatBytes(pieces), question);
+  if (typeof answer === "object") return answer.addresses;
+  throw new Error(answer ? "the server could not answer" : "the answer is not a valid DNS message");
+}
+
+function requestHeaders({ user, password = "" }: Url): [string, string][] {
+  const headers: [string, string][] = [["Content-Type", MEDIA_TYPE], ["Accept", MEDIA_TYPE]];
+  if (user === undefined) return headers;
+  return [...headers, ["Authorization", `Basic ${btoa(percentDecode(`${user}:${password}`))}`]];
+}
+
+function authorityOf({ host, port }: Url): string {
+  return bracketed(host) + (port === 443 ? "" : `:${port}`);
+}
+
+function checkStatus(status: number | undefined): void {
+  if (status !== 200) throw new Error(status ? `HTTP status ${status}` : "no HTTP response");
+}
+
+/** Posts with `fetch`, which brings HTTP/2. Undefined when an option needs more control. */
+async function fetchPost(errand: Transfer): Promise<Post | undefined> {
+  const { url, settings, process } = errand;
+  const diverted = settings.connection.resolve.length > 0 ||
+    PROXY_VARIABLES.some((name) => process.env(name));
+  const trust = diverted ? undefined : await runtimeTrust(errand);
+  if (!trust || "obstacle" in trust) return undefined;
+  const client = Deno.createHttpClient(trust);
+  const stop = new AbortController();
+  errand.hold({ close: () => (stop.abort(), client.close()) });
+  return async function* (body) {
+    const response = await fetch(`https://${authorityOf(url)}${pathAndQuery(url)}`, {
+      method: "POST",
+      headers: requestHeaders(url),
+      body,
+      redirect: "manual",
+      client,
+      signal: stop.signal,
+    });
+    checkStatus(response.status);
+    yield* response.body ?? [];
+  };
+}
+
+/** Posts with HTTP/1.1 on our own layers. */
+async function* postByHand(network: Network, errand: Transfer, query: Uint8Array) {
+  const { url, settings } = errand;
+  const connection = await network.connect(errand, await planRoute(errand), {
+    tls: true,
+    alpn: ["http/1.1"],
+    peer: { role: "doh", settings: settings.tls, port: url.port },
+    secondary: true,
+  });
+  const head = [
+    `POST ${pathAndQuery(url)} HTTP/1.1`,
+    `Host: ${authorityOf(url)}`,
+    ...requestHeaders(url).map((header) => header.join(": ")),
+    `Content-Length: ${query.length}`,
+    "Connection: close",
+  ];
+  await connection.write(concatBytes([toBytes(head.join("\r\n") + "\r\n\r\n"), query]));
+  yield* readResponse(connection);
+}
+
+async function* readResponse(stream: BufferedStream): AsyncGenerator<Uint8Array> {
+  const head = new HeadParser();
+  for (let bytes; !head.done && !head.foreign && (bytes = await stream.read());) {
+    stream.unread(head.push(bytes));
+  }
+  checkStatus(head.statusLine?.status);
+  if (headerValues(head.headers, "transfer-encoding").length > 0) {
+    const decoder = new ChunkedDecoder();
+    for (let bytes; !decoder.done && (bytes = await stream.read());) {
+      for (const piece of decoder.push(bytes)) if (typeof piece !== "string") yield piece;
+    }
+    return;
+  }
+  let left = Number(headerValues(head.headers, "content-length")[0] ?? Infinity);
+  for (let bytes; left > 0 && (bytes = await stream.readUpTo(left)); left -= bytes.length) {
+    yield bytes;
+  }
+}

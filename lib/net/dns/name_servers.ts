@@ -1,0 +1,150 @@
+import {
+  type ByteString,
+  concatBytes,
+  lowerAscii,
+  randomBytes,
+  trimBlanks,
+  viewOf,
+} from "../../core/bytes.ts";
+import { CurlError, Exit, reasonOf } from "../../core/errors.ts";
+import { readTextFile, statIfExists } from "../../core/files.ts";
+import { formatIp, parseIp } from "../../core/host.ts";
+import type { Address } from "../../core/info.ts";
+import { defaultSettings } from "../../core/settings/settings.ts";
+import type { ConnectionSettings } from "../../core/settings/connection.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import { dial } from "../dial.ts";
+import { interfaceAddress } from "../interfaces.ts";
+import { openUdp } from "../udp.ts";
+import {
+  type Answer,
+  askBothFamilies,
+  decodeAnswer,
+  encodeQuery,
+  type Question,
+  words,
+} from "./message.ts";
+import { familyOf, type Lookup } from "./resolver.ts";
+import { runErrand } from "./errand.ts";
+
+/** How long each server has in each round, in milliseconds. */
+const ROUNDS = [1000, 2000, 4000];
+const TCP_TIMEOUT = 5000;
+const HOSTS_FILE = "/etc/hosts";
+
+interface Server extends Address {
+  /** The local address to ask from. */
+  readonly source?: string;
+}
+
+/** Looks in the hosts file, and then asks name servers itself, as the `--dns-*` options say. */
+export const lookUp: Lookup = async (transfer, name, family) => {
+  const settings = transfer.settings.connection;
+  const list = settings.dnsServers || (await import("node:dns")).getServers().join(",");
+  const servers = parseServers(list)
+    .map((server) => ({ ...server, source: sourceAddress(settings, familyOf(server.host)) }));
+  const listed = inHostsFile(name).filter((address) => !family || familyOf(address) === family);
+  if (listed.length > 0) return listed;
+  return askBothFamilies(family, (family) => {
+    const id = viewOf(randomBytes(2)).getUint16(0);
+    return askInTurn(transfer, servers, { id, name, family });
+  });
+};
+
+/** Reads `address[:port],…`, where an IPv6 address with a port has brackets. Throws exit 43. */
+export function parseServers(list: ByteString): Address[] {
+  return list.split(",").map(trimBlanks).map((item) => {
+    const [, inBrackets, plain, port = "53"] = /^(?:\[(.*)\]|([^:]*))(?::(\d+))?$/.exec(item) ?? [];
+    const address = parseIp(inBrackets ?? plain ?? item);
+    if (address && Number(port) <= 65535) {
+      return { host: formatIp(address), port: Number(port) || 53 };
+    }
+    throw new CurlError(Exit.BadArgument, `--dns-servers: '${item}' is not an IP address and port`);
+  });
+}
+
+function sourceAddress(settings: ConnectionSettings, family: 4 | 6): string | undefined {
+  const given = { 4: settings.dnsIpv4Address, 6: settings.dnsIpv6Address };
+  for (const [version, address] of Object.entries(given)) {
+    if (!address || (parseIp(address) && familyOf(address) === Number(version))) continue;
+    const message = `--dns-ipv${version}-addr: '${address}' is not an IPv${version} address`;
+    throw new CurlError(Exit.BadArgument, message);
+  }
+  const device = settings.dnsInterface;
+  const onDevice = device && interfaceAddress(device, family);
+  if (!device || onDevice) return given[family] || onDevice || undefined;
+  throw new CurlError(Exit.Interface, `--dns-interface: '${device}' has no IPv${family} address`);
+}
+
+function inHostsFile(name: string): string[] {
+  if (!statIfExists(HOSTS_FILE)) return [];
+  return lowerAscii(readTextFile(HOSTS_FILE)).split("\n").flatMap((line) => {
+    const [address, ...names] = line.split("#")[0].trim().split(/\s+/);
+    return names.includes(name) && parseIp(address) ? [address] : [];
+  });
+}
+
+async function askInTurn(transfer: Transfer, servers: Server[], question: Question) {
+  if (!encodeQuery(question)) return [];
+  const hopeful = new Set(servers);
+  let reason = "Timeout while contacting DNS servers";
+  for (const timeout of ROUNDS) {
+    for (const server of hopeful) {
+      try {
+        const answer = await ask(transfer, server, question, timeout);
+        if (typeof answer === "object") return answer.addresses;
+        if (answer) throw new Error("The DNS server could not answer");
+      } catch (error) {
+        if (transfer.failure) throw transfer.failure;
+        reason = reasonOf(error);
+        hopeful.delete(server);
+      }
+    }
+  }
+  throw new Error(reason);
+}
+
+/** Undefined when the server does not answer in time. */
+async function ask(
+  transfer: Transfer,
+  server: Server,
+  question: Question,
+  timeout: number,
+): Promise<Answer | undefined> {
+  const socket = await openUdp(transfer, familyOf(server.host), { address: server.source });
+  try {
+    await socket.send(encodeQuery(question)!, server);
+    const deadline = performance.now() + timeout;
+    for (
+      let left, got;
+      (left = deadline - performance.now()) > 0 && (got = await socket.receive(left));
+    ) {
+      if (got.from.host !== server.host || got.from.port !== server.port) continue;
+      const answer = decodeAnswer(got.bytes, question);
+      if (answer) {
+        return answer === "truncated" ? await askOverTcp(transfer, server, question) : answer;
+      }
+    }
+  } finally {
+    transfer.release(socket);
+    socket.close();
+  }
+}
+
+function askOverTcp(transfer: Transfer, server: Server, question: Question): Promise<Answer> {
+  const settings = defaultSettings();
+  settings.connection.interface = server.source;
+  return runErrand(transfer, { settings, url: transfer.url }, async (errand) => {
+    errand.sleep(TCP_TIMEOUT).then(() =>
+      errand.abort(new CurlError(Exit.Timeout, "Timeout while contacting DNS servers"))
+    );
+    const connection = errand.hold(
+      await dial(errand, [server], `${server.host} port ${server.port}`),
+    );
+    const query = encodeQuery(question)!;
+    await connection.write(concatBytes([words(query.length), query]));
+    const size = await connection.readExactly(2);
+    const reply = size && await connection.readExactly(viewOf(size).getUint16(0));
+    return (reply && decodeAnswer(reply, question)) ?? "failed";
+  });
+}

@@ -1,0 +1,68 @@
+import type { ByteString } from "../../core/bytes.ts";
+import { CurlError, Exit } from "../../core/errors.ts";
+import { ChunkedDecoder } from "../../core/http/chunked.ts";
+import { headerValues, HeadParser, listItems } from "../../core/http/head_parser.ts";
+import type { BufferedStream } from "../../core/stream.ts";
+import type { Journey } from "./chain.ts";
+import type { TunnelReply } from "./tunnel_types.ts";
+
+/** Past this much of a refusal's body, a new connection is cheaper than reading on. */
+const MAX_SKIPPED_BODY = 2 * 1024 * 1024;
+
+export function aborted(): CurlError {
+  return new CurlError(Exit.Receive, "Proxy CONNECT aborted");
+}
+
+/** Sends an HTTP/1 CONNECT and reads the reply's head. Undefined means that the proxy hung up. */
+export async function sendConnect(
+  { transfer, repeat }: Pick<Journey, "transfer" | "repeat">,
+  stream: BufferedStream,
+  lines: readonly ByteString[],
+): Promise<TunnelReply | undefined> {
+  const request = [...lines, "", ""].join("\r\n");
+  if (!repeat) transfer.sentHeader(request);
+  const parser = new HeadParser((line) => repeat || transfer.receivedHeader(line, "connect"));
+  try {
+    await stream.writeText(request);
+    for (let bytes; !parser.done && !parser.foreign && (bytes = await stream.read());) {
+      stream.unread(parser.push(bytes));
+    }
+  } catch (error) {
+    if (parser.started) throw error;
+  }
+  if (!parser.started) return undefined;
+  if (parser.foreign) throw new CurlError(Exit.BadArgument, "Invalid response header");
+  if (parser.statusLine) transfer.info.connectCode = parser.statusLine.status;
+  if (!parser.done) throw aborted();
+  return { status: parser.statusLine!.status, headers: parser.headers };
+}
+
+function lists({ headers }: TunnelReply, name: string, item: string): boolean {
+  return headerValues(headers, name).flatMap(listItems).includes(item);
+}
+
+export function closesAfter(reply: TunnelReply): boolean {
+  return lists(reply, "connection", "close") || lists(reply, "proxy-connection", "close");
+}
+
+/** Reads past the body of a refusal. False when its end was not reached. */
+export async function skipBody(stream: BufferedStream, reply: TunnelReply): Promise<boolean> {
+  if (lists(reply, "transfer-encoding", "chunked")) return skipChunks(stream);
+  const [length = "0"] = headerValues(reply.headers, "content-length");
+  if (!/^\d+$/.test(length)) {
+    throw new CurlError(Exit.WeirdServerReply, "Unsupported Content-Length value");
+  }
+  return Number(length) <= MAX_SKIPPED_BODY && await stream.readExactly(Number(length)) !== null;
+}
+
+async function skipChunks(stream: BufferedStream): Promise<boolean> {
+  const decoder = new ChunkedDecoder();
+  for (let total = 0, bytes; !decoder.done && (bytes = await stream.read());) {
+    if ((total += bytes.length) > MAX_SKIPPED_BODY) return false;
+    const pieces = decoder.push(bytes);
+    let step = pieces.next();
+    while (!step.done) step = pieces.next();
+    stream.unread(step.value);
+  }
+  return decoder.done;
+}

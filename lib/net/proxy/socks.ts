@@ -1,0 +1,43 @@
+import { asCurlError, CurlError, Exit } from "../../core/errors.ts";
+import { bracketed, parseIp } from "../../core/host.ts";
+import type { Connection } from "../connection.ts";
+import { familyOf } from "../dns/resolver.ts";
+import type { Endpoint, Proxy } from "../route.ts";
+import type { Journey } from "./chain.ts";
+import { connectSocks4 } from "./socks4.ts";
+import { connectSocks5 } from "./socks5.ts";
+
+/** Has a SOCKS proxy connect to the target. Whatever goes wrong in the dialogue is exit 97. */
+export async function askSocks(
+  journey: Journey,
+  connection: Connection,
+  proxy: Proxy,
+  target: Endpoint,
+): Promise<void> {
+  const { transfer } = journey;
+  const resolvesNames = proxy.kind === "socks4a" || proxy.kind === "socks5h";
+  const host = resolvesNames ? target.host : await resolveHere(journey, proxy, target);
+  const version = proxy.kind.startsWith("socks4") ? 4 : 5;
+  const place = resolvesNames && !parseIp(host) ? "remotely" : "locally";
+  transfer.note(`SOCKS${version} connect to ${bracketed(host)}:${target.port} (${place} resolved)`);
+  try {
+    if (version === 4) await connectSocks4(connection, proxy, { host, port: target.port });
+    else await connectSocks5(transfer, connection, proxy, { host, port: target.port });
+  } catch (cause) {
+    const { code, message } = asCurlError(cause, Exit.Proxy, "SOCKS failure");
+    throw new CurlError(code === Exit.NotBuiltIn ? code : Exit.Proxy, message, { cause });
+  }
+  transfer.note(`SOCKS${version} request granted.`);
+}
+
+/** The proxy gets one address and one try, and IPv4 is what most of them can reach. */
+async function resolveHere(
+  { network, transfer }: Journey,
+  proxy: Proxy,
+  { host, port }: Endpoint,
+): Promise<string> {
+  const addresses = parseIp(host) ? [host] : await network.resolve(transfer, host, port);
+  const ipv4 = addresses.find((address) => familyOf(address) === 4);
+  if (ipv4 || proxy.kind === "socks5") return ipv4 ?? addresses[0];
+  throw new CurlError(Exit.Proxy, `SOCKS4 connection to ${host} not supported`);
+}

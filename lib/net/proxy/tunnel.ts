@@ -1,0 +1,111 @@
+import { HttpAuth } from "../../auth/http_auth.ts";
+import type { ByteString } from "../../core/bytes.ts";
+import { CurlError, Exit } from "../../core/errors.ts";
+import { bracketed } from "../../core/host.ts";
+import { UserHeaders } from "../../protocols/http/user_headers.ts";
+import type { Settings } from "../../core/settings/settings.ts";
+import { CURL_VERSION } from "../../core/version.ts";
+import { Connection } from "../connection.ts";
+import type { Proxy } from "../route.ts";
+import type { Journey } from "./chain.ts";
+import { aborted, closesAfter, sendConnect, skipBody } from "./http_connect.ts";
+import type { TunnelReply } from "./tunnel_types.ts";
+
+/** Asks an HTTP proxy for a tunnel to the route's peer, and logs in as it demands. */
+export async function openTunnel(
+  journey: Journey,
+  proxy: Proxy,
+  reachProxy: () => Promise<Connection>,
+): Promise<Connection> {
+  const { transfer } = journey;
+  const { host, credentials } = proxy;
+  const auth = new HttpAuth(transfer, { target: "proxy", host, credentials });
+  let connection = await reachProxy();
+  for (let used = false;;) {
+    const reply = await ask(journey, proxy, connection, auth);
+    // A proxy may hang up after a challenge without having said that it would.
+    if (!reply && !used) throw aborted();
+    if (reply) {
+      transfer.info.connectCode = reply.status;
+      if (reply.status >= 200 && reply.status < 300) return enter(journey, connection, reply);
+      const again = await auth.respond(reply.status, reply.headers, connection);
+      used = reply.status === 407 && await staysOpen(connection, reply);
+      if (!again) throw refusal(transfer.settings, reply.status);
+      if (used) continue;
+    }
+    transfer.note("Connect me again please");
+    transfer.release(connection);
+    connection.close();
+    connection = await reachProxy();
+    used = false;
+  }
+}
+
+function speaksHttp2(connection: Connection): boolean {
+  return connection.tls?.alpn === "h2";
+}
+
+/** One CONNECT. Gives undefined when the proxy hangs up without a word. */
+async function ask(
+  journey: Journey,
+  proxy: Proxy,
+  connection: Connection,
+  auth: HttpAuth,
+): Promise<TunnelReply | undefined> {
+  const { transfer, route, network } = journey;
+  const { url, settings } = transfer;
+  const authority = `${bracketed(route.host)}:${route.port}`;
+  const userHeaders = settings.proxy.headers;
+  transfer.note(`Establishing HTTP proxy tunnel to ${authority}`);
+  const login = await auth.headers({
+    method: "CONNECT",
+    target: authority,
+    url,
+    connection,
+    userHeaders,
+  });
+  const agent = settings.http.userAgent ?? `curl/${CURL_VERSION}`;
+  const ours = agent ? [...login, `User-Agent: ${agent}`] : login;
+  if (speaksHttp2(connection)) {
+    const lines = withUserHeaders(ours, userHeaders).filter((line) => !/^host:/i.test(line));
+    return network.hooks.tunnelOverHttp2(connection, transfer, { authority, lines });
+  }
+  return sendConnect(journey, connection, [
+    `CONNECT ${authority} HTTP/${proxy.kind === "http1.0" ? "1.0" : "1.1"}`,
+    ...withUserHeaders(
+      [`Host: ${authority}`, ...ours, "Proxy-Connection: Keep-Alive"],
+      userHeaders,
+    ),
+  ]);
+}
+
+/** Our lines, less those that `--proxy-header` replaces or removes, and then the user's. */
+function withUserHeaders(ours: ByteString[], given: readonly ByteString[]): ByteString[] {
+  const user = UserHeaders.of(given);
+  return [
+    ...ours.filter((line) => !user.has(line.slice(0, line.indexOf(":")).toLowerCase())),
+    ...user.all.flatMap(({ line }) => line ?? []),
+  ];
+}
+
+/** Whether the connection can carry another CONNECT after this refusal. */
+async function staysOpen(connection: Connection, reply: TunnelReply): Promise<boolean> {
+  return speaksHttp2(connection) || (!closesAfter(reply) && await skipBody(connection, reply));
+}
+
+/** From here on the connection leads to the server, and the proxy's TLS is only its transport. */
+function enter({ transfer }: Journey, connection: Connection, reply: TunnelReply): Connection {
+  transfer.note(`CONNECT tunnel established, response ${reply.status}`);
+  if (reply.stream) {
+    transfer.release(connection);
+    return transfer.hold(new Connection(reply.stream, connection.local, connection.remote));
+  }
+  connection.tls = undefined;
+  return connection;
+}
+
+function refusal(settings: Settings, status: number): CurlError {
+  return settings.http.fail === "no-body" && status >= 400
+    ? new CurlError(Exit.HttpReturnedError, `The requested URL returned error: ${status}`)
+    : new CurlError(Exit.Connect, `CONNECT tunnel failed, response ${status}`);
+}
