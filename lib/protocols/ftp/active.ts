@@ -1,0 +1,89 @@
+import type { ByteString } from "../../core/bytes.ts";
+import { CurlError, Exit, reasonOf } from "../../core/errors.ts";
+import { parseIp } from "../../core/host.ts";
+import type { Address } from "../../core/info.ts";
+import type { Connection } from "../../net/connection.ts";
+import { interfaceAddress } from "../../net/interfaces.ts";
+import { listen } from "../../net/listener.ts";
+import type { Dialogue } from "./dialogue.ts";
+import { parsePortOption, type PortOption } from "./port_option.ts";
+import { isPositive } from "./replies.ts";
+
+type Listener = Awaited<ReturnType<typeof listen>>;
+
+const ACCEPT_TIMEOUT = 60_000;
+
+/** Listens, and tells the server where. The result waits for the server to connect. */
+export async function offerPort(ftp: Dialogue): Promise<() => Promise<Connection>> {
+  const option = parsePortOption(ftp.transfer.settings.ftp.activeAddress!);
+  const own = ftp.control.connection.local;
+  if (!own?.port) throw portFailed("the control connection has no IP address");
+  const host = option.host === undefined ? own.host : await findAddress(ftp, option.host, own.host);
+  const listener = await listenOn(ftp, [host, own.host], option.ports);
+  await announce(ftp, { host, port: listener.address.port });
+  return () => acceptServer(ftp, listener);
+}
+
+function portFailed(reason?: string): CurlError {
+  return new CurlError(Exit.FtpPortFailed, `Failed to do PORT${reason ? `: ${reason}` : ""}`);
+}
+
+function familyOf(address: string): 4 | 6 {
+  return address.includes(":") ? 6 : 4;
+}
+
+async function findAddress(ftp: Dialogue, name: ByteString, own: string): Promise<string> {
+  const known = parseIp(name) ? name : interfaceAddress(name, familyOf(own));
+  if (known) return known;
+  const addresses = await ftp.network.resolve(ftp.transfer, name, 0).catch(() => []);
+  if (addresses.length === 0) throw portFailed(`failed to resolve the address ${name}`);
+  return addresses.find((address) => familyOf(address) === familyOf(own)) ?? addresses[0];
+}
+
+/** The address to announce may be that of a NAT router. Then we listen on our own. */
+async function listenOn(
+  ftp: Dialogue,
+  hosts: string[],
+  ports: PortOption["ports"],
+): Promise<Listener> {
+  let failure;
+  for (const host of new Set(hosts)) {
+    try {
+      return await listen(ftp.transfer, host, ports);
+    } catch (error) {
+      failure = error;
+    }
+  }
+  throw portFailed(reasonOf(failure));
+}
+
+async function announce(ftp: Dialogue, { host, port }: Address): Promise<void> {
+  const { control, transfer } = ftp;
+  const ipv6 = familyOf(host) === 6;
+  if (ipv6 || (transfer.settings.ftp.eprt && !control.eprtFailed)) {
+    if (isPositive(await ftp.ask(`EPRT |${ipv6 ? 2 : 1}|${host}|${port}|`))) return;
+    if (ipv6) throw portFailed();
+    transfer.note("disabling EPRT usage");
+    control.eprtFailed = true;
+  }
+  const bytes = [...host.split("."), port >> 8, port & 0xff];
+  if (!isPositive(await ftp.ask(`PORT ${bytes.join(",")}`))) throw portFailed();
+}
+
+/** Waits for the server's connection, or for its word that it could not make one. */
+async function acceptServer(ftp: Dialogue, listener: Listener): Promise<Connection> {
+  const timeout = ftp.transfer.sleep(ACCEPT_TIMEOUT).then(() => {
+    throw new CurlError(
+      Exit.FtpAcceptTimeout,
+      "Accept timeout occurred while waiting server connect",
+    );
+  });
+  const accepting = Promise.race([listener.accept(), timeout]);
+  const early = await Promise.race([accepting, ftp.control.connection.whenReadable()]);
+  if (!early && (await ftp.peek()).code >= 400) {
+    throw new CurlError(Exit.FtpAcceptFailed, "FTP: The server failed to connect to data port");
+  }
+  const connection = await accepting;
+  listener.close();
+  return connection;
+}

@@ -1,0 +1,82 @@
+import type { ByteString } from "../../core/bytes.ts";
+import { CurlError, Exit } from "../../core/errors.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import type { Network } from "../../net/network.ts";
+import type { Route } from "../../net/route.ts";
+import { type Control, MAX_REPLY_LINE } from "./control.ts";
+import { isPositive, parseReplyLine, type Reply } from "./replies.ts";
+
+const REPLY_TIMEOUT = 120_000;
+const SERVICE_CLOSING = 421;
+
+/** One transfer's commands and replies on a control connection. */
+export class Dialogue {
+  /** Whether the server has answered anything, which shows that a reused connection was alive. */
+  answered = false;
+  /** Whether a transfer was broken off, so that unread replies may be on their way. */
+  outOfStep = false;
+  #peeked?: Reply;
+
+  constructor(
+    readonly transfer: Transfer,
+    readonly control: Control,
+    readonly network: Network,
+    readonly route: Route,
+  ) {}
+
+  async ask(command: ByteString): Promise<Reply> {
+    await this.send(command);
+    return this.reply();
+  }
+
+  send(command: ByteString): Promise<void> {
+    if (/[\r\n\0]/.test(command)) {
+      throw new CurlError(Exit.BadArgument, "An FTP command must not contain CR, LF or NUL");
+    }
+    this.transfer.sentHeader(command + "\r\n");
+    return this.control.connection.writeText(command + "\r\n");
+  }
+
+  async reply(): Promise<Reply> {
+    const reply = await this.peek();
+    this.#peeked = undefined;
+    if (reply.code === SERVICE_CLOSING) throw new CurlError(Exit.Timeout, "We got a 421 - timeout");
+    this.answered = true;
+    return reply;
+  }
+
+  /** The next reply, which `reply` will give again. */
+  async peek(): Promise<Reply> {
+    const timer = setTimeout(
+      () => this.transfer.abort(new CurlError(Exit.Timeout, "server response timeout")),
+      REPLY_TIMEOUT,
+    );
+    try {
+      while (!this.#peeked) this.#peeked = await this.#readLine();
+    } finally {
+      clearTimeout(timer);
+    }
+    this.transfer.info.responseCode = this.#peeked.code;
+    return this.#peeked;
+  }
+
+  async #readLine(): Promise<Reply | undefined> {
+    const line = await this.control.connection.readLine(MAX_REPLY_LINE);
+    if (line === null) {
+      throw new CurlError(Exit.Receive, "response reading failed: the server hung up");
+    }
+    const reply = parseReplyLine(line);
+    this.transfer.receivedHeader(line, "reply");
+    return reply;
+  }
+
+  /** Selects ASCII or binary transfers, unless the connection is in that mode already. */
+  async setType(ascii: boolean): Promise<void> {
+    const type = ascii ? "A" : "I";
+    if (this.control.type === type) return;
+    if (!isPositive(await this.ask(`TYPE ${type}`))) {
+      throw new CurlError(Exit.FtpSetType, "Could not set desired mode");
+    }
+    this.control.type = type;
+  }
+}

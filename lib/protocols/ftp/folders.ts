@@ -1,0 +1,34 @@
+import type { ByteString } from "../../core/bytes.ts";
+import { CurlError, Exit } from "../../core/errors.ts";
+import type { Dialogue } from "./dialogue.ts";
+import { isPositive } from "./replies.ts";
+import type { Target } from "./target.ts";
+
+/** Makes the target's folder the working one. */
+export async function enterFolder(ftp: Dialogue, target: Target): Promise<void> {
+  const { control } = ftp;
+  if (target.anywhere) return;
+  if (control.folders?.join("/") === target.folders.join("/")) {
+    if (target.folders.length) ftp.transfer.note("Request has same path as previous transfer");
+    return;
+  }
+  const goesBack = control.reused && !target.folders[0]?.startsWith("/");
+  control.folders = undefined;
+  if (goesBack && control.entryPath && !await changeTo(ftp, control.entryPath)) throw denied();
+  for (const folder of target.folders) {
+    if (await changeTo(ftp, folder)) continue;
+    if (!ftp.transfer.settings.ftp.createDirs) throw denied();
+    // MKD may fail because another client has just made the folder, so only CWD decides.
+    await ftp.ask(`MKD ${folder}`);
+    if (!await changeTo(ftp, folder)) throw denied();
+  }
+  control.folders = target.folders;
+}
+
+async function changeTo(ftp: Dialogue, folder: ByteString): Promise<boolean> {
+  return isPositive(await ftp.ask(`CWD ${folder}`));
+}
+
+function denied(): CurlError {
+  return new CurlError(Exit.AccessDenied, "Server denied you to change to the given directory");
+}

@@ -1,0 +1,123 @@
+import { CurlError, Exit, type ExitCode } from "../../core/errors.ts";
+import { usesTls } from "../../core/schemes.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import type { Route } from "../../net/route.ts";
+import { withinConnectTimeout } from "../connect_timeout.ts";
+import type { Protocol } from "../protocol.ts";
+import { quotedCommands } from "../quote.ts";
+import { Control } from "./control.ts";
+import { Dialogue } from "./dialogue.ts";
+import { downloadFile, downloadListing } from "./download.ts";
+import { checkTime, describeFile } from "./file_facts.ts";
+import { enterFolder } from "./folders.ts";
+import { logIn } from "./login.ts";
+import { sendQuoted } from "./quote.ts";
+import { parseTarget, type Target } from "./target.ts";
+import { uploadFile } from "./upload.ts";
+
+/** Failures after which the control connection is as good as before. */
+const REFUSALS: ReadonlySet<ExitCode> = new Set([
+  Exit.AccessDenied,
+  Exit.BadResume,
+  Exit.FileSizeExceeded,
+  Exit.FtpPortFailed,
+  Exit.FtpRetrieve,
+  Exit.FtpSetType,
+  Exit.FtpWeirdPasvReply,
+  Exit.PartialFile,
+  Exit.RemoteDiskFull,
+  Exit.RemoteFileNotFound,
+  Exit.UploadFailed,
+]);
+
+/** The same, once the transfer is done. A failed `-Q` before it leaves the state unknown. */
+const LATE_REFUSALS: ReadonlySet<ExitCode> = new Set([Exit.Quote]);
+
+/** Failures after which it can still carry a QUIT. */
+const MISSED_CONNECTIONS: ReadonlySet<ExitCode> = new Set([
+  Exit.FtpAcceptFailed,
+  Exit.FtpAcceptTimeout,
+]);
+
+/** How it shows that the server gave up on a connection while it was idle. */
+const HANG_UPS: ReadonlySet<ExitCode> = new Set([Exit.Send, Exit.Receive, Exit.Timeout]);
+
+export const perform: Protocol = async (transfer, { network }, route) => {
+  const key = poolKey(transfer, route);
+  for (let idle; (idle = network.pool.take<Control>(key, transfer));) {
+    const ftp = new Dialogue(transfer, idle, network, route);
+    try {
+      return await useConnection(ftp, key);
+    } catch (error) {
+      if (ftp.answered || transfer.failure || !isAmong(HANG_UPS, error)) throw error;
+      transfer.note("Connection died, retrying a fresh connect");
+      idle.close();
+    }
+  }
+  const ftp = await withinConnectTimeout(transfer, async () => {
+    const tls = usesTls(transfer.url.scheme);
+    const connection = await network.connect(transfer, route, { tls, upgradable: true });
+    const dialogue = new Dialogue(transfer, new Control(connection), network, route);
+    await logIn(dialogue);
+    return dialogue;
+  });
+  await useConnection(ftp, key);
+};
+
+function poolKey(transfer: Transfer, route: Route): string {
+  const { ftp, startTls } = transfer.settings;
+  const login = [transfer.credentials, ftp.account, ftp.alternativeToUser];
+  return route.key + JSON.stringify([...login, startTls, ftp.clearCommandChannel]);
+}
+
+function isAmong(codes: ReadonlySet<ExitCode>, error: unknown): boolean {
+  return error instanceof CurlError && codes.has(error.code);
+}
+
+/** Does the transfer, and then keeps the connection, says QUIT on it or leaves it to be closed. */
+async function useConnection(ftp: Dialogue, key: string): Promise<void> {
+  const { control, transfer } = ftp;
+  const keep = () => ftp.network.pool.put(key, control, transfer);
+  let transferred = false;
+  transfer.info.ftpEntryPath = control.entryPath;
+  try {
+    await carryOut(ftp, parseTarget(transfer.url.path, transfer.settings));
+    transferred = true;
+    await sendLastCommands(ftp);
+  } catch (error) {
+    if (isAmong(MISSED_CONNECTIONS, error)) await control.shutdown();
+    if (isAmong(transferred ? LATE_REFUSALS : REFUSALS, error) && !ftp.outOfStep) keep();
+    throw error;
+  }
+  if (ftp.outOfStep) await control.shutdown();
+  else keep();
+}
+
+async function carryOut(ftp: Dialogue, target: Target): Promise<void> {
+  const { request: { upload }, settings } = ftp.transfer;
+  const { file, ascii } = target;
+  if (upload && !file) {
+    throw new CurlError(Exit.UrlMalformed, "Uploading to a URL without a filename");
+  }
+  await sendQuoted(ftp, "first");
+  await enterFolder(ftp, target);
+  if (file && !await checkTime(ftp, file)) return;
+  if (settings.headOnly) {
+    if (file) await describeFile(ftp, file, ascii);
+    return sendQuoted(ftp, "before");
+  }
+  if (file && upload) return uploadFile(ftp, file, ascii, upload);
+  if (file && !target.namesOnly) return downloadFile(ftp, file, ascii);
+  return downloadListing(ftp, target);
+}
+
+async function sendLastCommands(ftp: Dialogue): Promise<void> {
+  if (quotedCommands(ftp.transfer.settings.quote, "after").length === 0) return;
+  if (ftp.outOfStep) {
+    // Servers answer ABOR once or twice, so only another command shows where the answers end.
+    const reply = await ftp.ask("NOOP");
+    if (reply.code !== 200) await ftp.reply();
+    ftp.outOfStep = false;
+  }
+  await sendQuoted(ftp, "after");
+}

@@ -1,0 +1,65 @@
+import type { ByteString } from "../../core/bytes.ts";
+import { CurlError, Exit } from "../../core/errors.ts";
+import type { Address } from "../../core/info.ts";
+import type { Connection } from "../../net/connection.ts";
+import type { Dialogue } from "./dialogue.ts";
+import { parseExtendedPassive, parsePassive } from "./replies.ts";
+
+/** Asks the server for a port, with EPSV and then PASV, and connects to it. */
+export async function connectPassively(ftp: Dialogue, purpose: ByteString): Promise<Connection> {
+  const { control, transfer } = ftp;
+  const { pret, epsv } = transfer.settings.ftp;
+  if (pret) {
+    const { code } = await ftp.ask(`PRET ${purpose}`);
+    if (code !== 200) throw new CurlError(Exit.FtpPret, `PRET command not accepted: ${code}`);
+  }
+  // PASV cannot name an IPv6 address. Behind a proxy it need not.
+  const ipv6 = !isProxied(ftp) && controlHost(ftp).includes(":");
+  if (ipv6 || (epsv && !control.epsvFailed)) {
+    const connection = await tryExtended(ftp);
+    if (connection) return connection;
+    if (ipv6) throw new CurlError(Exit.WeirdServerReply, "Failed EPSV attempt, exiting");
+    transfer.note("Failed EPSV attempt. Disabling EPSV");
+    control.epsvFailed = true;
+  }
+  return connectTo(ftp, await askPassiveAddress(ftp));
+}
+
+async function tryExtended(ftp: Dialogue): Promise<Connection | undefined> {
+  const reply = await ftp.ask("EPSV");
+  if (reply.code !== 229) return undefined;
+  const port = parseExtendedPassive(reply.text);
+  try {
+    return await connectTo(ftp, { host: controlHost(ftp), port });
+  } catch (error) {
+    if (ftp.transfer.failure || !(error instanceof CurlError)) throw error;
+    ftp.transfer.note(error.message);
+  }
+}
+
+async function askPassiveAddress(ftp: Dialogue): Promise<Address> {
+  const reply = await ftp.ask("PASV");
+  if (reply.code !== 227) {
+    throw new CurlError(Exit.FtpWeirdPasvReply, `Bad PASV/EPSV response: ${reply.code}`);
+  }
+  const address = parsePassive(reply.text);
+  if (!ftp.transfer.settings.ftp.skipPasvIp) return address;
+  const host = controlHost(ftp);
+  ftp.transfer.note(`Skip ${address.host} for data connection, reuse ${host} instead`);
+  return { host, port: address.port };
+}
+
+function isProxied({ route }: Dialogue): boolean {
+  return route.proxy !== undefined || route.socks !== undefined;
+}
+
+/** The very address that the control connection reached, since a name may stand for several. */
+function controlHost(ftp: Dialogue): ByteString {
+  const { remote } = ftp.control.connection;
+  return isProxied(ftp) || !remote?.port ? ftp.route.host : remote.host;
+}
+
+function connectTo({ network, route, transfer }: Dialogue, address: Address): Promise<Connection> {
+  transfer.note(`Connecting to ${address.host} port ${address.port}`);
+  return network.connect(transfer, { ...route, ...address }, { secondary: true });
+}

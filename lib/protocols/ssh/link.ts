@@ -1,0 +1,128 @@
+import { CurlError, Exit, reasonOf } from "../../core/errors.ts";
+import type { Connection } from "../../net/connection.ts";
+import type { Pooled } from "../../net/pool.ts";
+import { enableCompression } from "./compression.ts";
+import type { HostKeyPolicy } from "./host_key.ts";
+import type { Login } from "./login.ts";
+import { SshSocket } from "./socket.ts";
+import { type Callback, type Client, type ClientOptions, ssh2, type Ssh2Error } from "./ssh2.ts";
+import { printable } from "./text.ts";
+
+const DISCONNECT_TIMEOUT = 1000;
+
+/** In Deno's node:crypto, ChaCha20 is the fastest by far, and AES-GCM the slowest. */
+const FAST_CIPHERS = ["chacha20-poly1305@openssh.com", "aes128-ctr", "aes256-ctr"];
+
+/** An SSH connection, with ssh2's callbacks turned into promises that fail when it does. */
+export class SshLink implements Pooled {
+  readonly connection: Connection;
+  readonly client: Client = new ssh2.Client();
+  readonly #socket: SshSocket;
+  readonly #waiting = new Set<(failure: CurlError) => void>();
+  #failure?: CurlError;
+  #encrypted = false;
+
+  constructor(connection: Connection) {
+    this.connection = connection;
+    this.#socket = new SshSocket(connection);
+  }
+
+  /** Exchanges keys, checks the server's and logs in. */
+  open(policy: HostKeyPolicy, login: Login, compressed: boolean): Promise<void> {
+    const options: ClientOptions = {
+      sock: this.#socket,
+      username: login.username,
+      readyTimeout: 0,
+      algorithms: {
+        cipher: first(FAST_CIPHERS),
+        serverHostKey: first(policy.preferred),
+        compress: compressed && enableCompression()
+          ? ["zlib@openssh.com", "zlib", "none"]
+          : ["none"],
+      },
+      authHandler: (allowed) => login.next(allowed),
+      hostVerifier: (key) => {
+        const objection = policy.objection(key);
+        if (objection) {
+          this.#end(
+            new CurlError(Exit.PeerVerification, `Denied establishing ssh session: ${objection}`),
+          );
+        }
+        return !objection;
+      },
+    };
+    this.client
+      .on("handshake", () => this.#encrypted = true)
+      .on(
+        "change password",
+        () => this.#end(new CurlError(Exit.LoginDenied, "The password has expired")),
+      )
+      .on("close", () => this.fail())
+      .on("error", (error) => {
+        if (error.level === "client-authentication") this.#end(login.failure());
+        // After an agent's failure, ssh2 goes on to the next way to log in.
+        else if (error.level !== "agent") this.fail(error);
+      });
+    return this.call((done) => {
+      this.client.on("ready", () => done(undefined)).connect(options);
+    });
+  }
+
+  /** Starts an operation of ssh2. It fails with ssh2's error, or a CurlError if the link is lost. */
+  call<T = void>(start: (done: Callback<T>) => void): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.#failure) throw this.#failure;
+      this.#waiting.add(reject);
+      start((error, result) => {
+        this.#waiting.delete(reject);
+        if (error) reject(this.#failure ?? error);
+        else resolve(result as T);
+      });
+    });
+  }
+
+  /** Waits until the network has taken what ssh2 wrote. */
+  async drained(): Promise<void> {
+    if (this.#socket.writableNeedDrain) await this.call((done) => this.#socket.once("drain", done));
+  }
+
+  /** Ends the link because of an error, or because the server did. */
+  fail(error?: Ssh2Error): void {
+    const reason = error ? printable(reasonOf(error)) : "the server hung up";
+    this.#end(
+      this.#encrypted
+        ? new CurlError(Exit.Ssh, `The SSH connection failed: ${reason}`)
+        : new CurlError(Exit.FailedInit, `Failure establishing ssh session: ${reason}`),
+    );
+  }
+
+  usable(): boolean {
+    return !this.#failure;
+  }
+
+  async shutdown(): Promise<void> {
+    const timer = setTimeout(() => this.close(), DISCONNECT_TIMEOUT);
+    await this.call((done) => {
+      this.#socket.once("finish", done);
+      this.client.end();
+    }).catch(() => {});
+    clearTimeout(timer);
+    this.close();
+  }
+
+  close(): void {
+    this.#end(new CurlError(Exit.Ssh, "The SSH connection is closed"));
+  }
+
+  #end(failure: CurlError): void {
+    this.#failure ??= failure;
+    for (const reject of this.#waiting) reject(this.#failure);
+    this.#waiting.clear();
+    this.#socket.destroy();
+  }
+}
+
+/** Moves algorithms to the front of ssh2's list. */
+function first(names: string[]): ClientOptions["algorithms"][string] {
+  return { remove: names, prepend: names };
+}

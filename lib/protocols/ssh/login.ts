@@ -1,0 +1,103 @@
+import { Buffer } from "node:buffer";
+import { createPrivateKey } from "node:crypto";
+import { type ByteString, toUnicode } from "../../core/bytes.ts";
+import { CurlError, Exit, reasonOf } from "../../core/errors.ts";
+import { readTextFile, statIfExists } from "../../core/files.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import { type Key, type LoginAttempt, ssh2 } from "./ssh2.ts";
+import { asUtf8 } from "./text.ts";
+
+const DEFAULT_KEY_NAMES = ["id_rsa", "id_dsa", "id_ecdsa", "id_ed25519"];
+
+/** The ways to log in, in curl's order: key files, password, agent, keyboard-interactive. */
+export class Login {
+  readonly username: string;
+  readonly #password: string;
+  readonly #transfer: Transfer;
+  readonly #attempts = this.#allAttempts();
+  #allowed: readonly string[] = [];
+  #keyProblem?: string;
+
+  constructor(transfer: Transfer) {
+    this.#transfer = transfer;
+    this.username = asUtf8(transfer.credentials?.user ?? "", "The user name");
+    this.#password = asUtf8(transfer.credentials?.password ?? "", "The password");
+  }
+
+  /** What to try now, given the methods that the server allows. */
+  next(allowed: readonly string[] | null): LoginAttempt | false {
+    this.#allowed = allowed ?? [];
+    const attempt = this.#attempts.next().value ?? false;
+    if (attempt) this.#transfer.note(`SSH authentication: trying ${attempt.type}`);
+    return attempt;
+  }
+
+  failure(): CurlError {
+    const detail = this.#keyProblem ? ` (${this.#keyProblem})` : "";
+    return new CurlError(Exit.LoginDenied, `Authentication failure${detail}`);
+  }
+
+  *#allAttempts(): Generator<LoginAttempt, undefined> {
+    const { username } = this;
+    const password = this.#password;
+    yield { type: "none", username };
+    this.#transfer.note(`SSH authentication methods available: ${this.#allowed.join(",")}`);
+    for (const file of keyFiles(this.#transfer)) {
+      const key = this.#allowed.includes("publickey") && this.#loadKey(file);
+      if (key) yield { type: "publickey", username, key };
+    }
+    if (this.#allowed.includes("password")) yield { type: "password", username, password };
+    const agent = this.#transfer.process.env("SSH_AUTH_SOCK");
+    if (agent && this.#allowed.includes("publickey")) {
+      yield { type: "agent", username, agent: toUnicode(agent) };
+    }
+    if (this.#allowed.includes("keyboard-interactive")) {
+      yield {
+        type: "keyboard-interactive",
+        username,
+        // Only a lone question can be taken to ask for the password.
+        prompt: (_name, _instructions, _language, prompts, answer) =>
+          answer(prompts.map(() => prompts.length === 1 ? password : "")),
+      };
+    }
+  }
+
+  #loadKey(file: ByteString): Key | undefined {
+    const { ssh: { publicKey }, tls: { passphrase } } = this.#transfer.settings;
+    try {
+      const key = readKey(file, passphrase);
+      if (!key.isPrivateKey()) throw new Error("it is not a private key");
+      if (publicKey && !readKey(publicKey).getPublicSSH().equals(key.getPublicSSH())) {
+        throw new Error("it does not match --pubkey");
+      }
+      this.#transfer.note(`Using SSH private key file '${file}'`);
+      return key;
+    } catch (error) {
+      this.#keyProblem = `cannot use the key ${file}: ${reasonOf(error)}`;
+      this.#transfer.note(this.#keyProblem);
+    }
+  }
+}
+
+function keyFiles({ process, settings }: Transfer): ByteString[] {
+  if (settings.tls.key) return [settings.tls.key];
+  const home = process.env("HOME") ?? process.env("USERPROFILE");
+  const inHome = home ? DEFAULT_KEY_NAMES.map((name) => `${home}/.ssh/${name}`) : [];
+  return [...inHome, "id_rsa", "id_dsa"].filter(statIfExists);
+}
+
+function readKey(file: ByteString, phrase?: ByteString): Key {
+  const passphrase = phrase ? Buffer.from(phrase, "latin1") : undefined;
+  let text = readTextFile(file);
+  if (/-----BEGIN (ENCRYPTED )?PRIVATE KEY-----/.test(text)) text = fromPkcs8(text, passphrase);
+  const parsed = ssh2.utils.parseKey(text, passphrase);
+  if (parsed instanceof Error) throw parsed;
+  return Array.isArray(parsed) ? parsed[0] : parsed;
+}
+
+/** ssh2 reads RSA and EC keys in the older PEM formats only. */
+function fromPkcs8(pem: string, passphrase?: Buffer): string {
+  const key = createPrivateKey({ key: pem, passphrase });
+  const type = key.asymmetricKeyType === "rsa" ? "pkcs1" : "sec1";
+  return key.export({ type, format: "pem" }).toString();
+}

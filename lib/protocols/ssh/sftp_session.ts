@@ -1,0 +1,107 @@
+import type { Buffer } from "node:buffer";
+import { CurlError, Exit, type ExitCode, reasonOf } from "../../core/errors.ts";
+import type { SshLink } from "./link.ts";
+import type { Callback, Sftp, Ssh2Error } from "./ssh2.ts";
+import { printable } from "./text.ts";
+
+export const END_OF_FILE = 1;
+
+/** The statuses, of all versions of SFTP, that have an exit code of their own. */
+const EXITS_BY_STATUS: ReadonlyMap<unknown, ExitCode> = new Map([
+  [2, Exit.RemoteFileNotFound],
+  [3, Exit.AccessDenied],
+  [10, Exit.RemoteFileNotFound],
+  [11, Exit.RemoteFileExists],
+  [12, Exit.AccessDenied],
+  [14, Exit.RemoteDiskFull],
+  [15, Exit.RemoteDiskFull],
+  [17, Exit.AccessDenied],
+  [18, Exit.Quote],
+]);
+
+/** A request that the server turned down. The session goes on. */
+export class SftpRefusal extends CurlError {
+  readonly status: number | string | undefined;
+
+  constructor(action: string, error: Ssh2Error) {
+    super(EXITS_BY_STATUS.get(error.code) ?? Exit.Ssh, `${action}: ${printable(reasonOf(error))}`);
+    this.status = error.code;
+  }
+}
+
+/** Gives undefined for a refusal: `await request.catch(unlessRefused)`. */
+export function unlessRefused(error: unknown): undefined {
+  if (!(error instanceof SftpRefusal)) throw error;
+}
+
+export type Request<T> = (sftp: Sftp, done: Callback<T>) => void;
+
+export interface Handle extends AsyncDisposable {
+  readonly id: Buffer;
+  /** Closes it and reports a failure, which disposal does not. */
+  close(action: string): Promise<void>;
+}
+
+const sessions = new WeakMap<SshLink, SftpSession>();
+
+/** The SFTP subsystem on a link. `action` is always how an error's message starts. */
+export class SftpSession {
+  /** Where the login led. */
+  home = "";
+
+  private constructor(private readonly link: SshLink, private readonly sftp: Sftp) {}
+
+  /** The link's session, started on first use. */
+  static async on(link: SshLink): Promise<SftpSession> {
+    const running = sessions.get(link);
+    if (running) return running;
+    const sftp = await link.call<Sftp>((done) => link.client.sftp(done)).catch((error) => {
+      const reason = printable(reasonOf(error));
+      throw new CurlError(Exit.FailedInit, `Failure initializing sftp session: ${reason}`);
+    });
+    sftp.on("error", (error) => link.fail(error)).on("close", () => link.fail());
+    const session = new SftpSession(link, sftp);
+    session.home = await session.ask<string>(
+      "Could not find the home directory",
+      (sftp, done) => sftp.realpath(".", done),
+    );
+    sessions.set(link, session);
+    return session;
+  }
+
+  get maxWriteLength(): number {
+    return this.sftp._maxWriteLen;
+  }
+
+  /** Replaces a leading `/~/` with the home folder. */
+  expandHome(path: string): string {
+    if (path !== "/~" && !path.startsWith("/~/")) return path;
+    return `${this.home.replace(/\/$/, "")}/${path.slice("/~/".length)}`;
+  }
+
+  /** Makes a request that has no result. */
+  tell(action: string, request: Request<void>): Promise<void> {
+    return this.#call(action, request);
+  }
+
+  /** Makes a request that has a result. */
+  async ask<T>(action: string, request: Request<T>): Promise<T> {
+    const result = await this.#call(action, request);
+    if (result === undefined) throw new CurlError(Exit.Ssh, `${action}: the reply has no result`);
+    return result;
+  }
+
+  /** Opens a file or folder, for `await using`. */
+  async open(action: string, request: Request<Buffer>): Promise<Handle> {
+    const id = await this.ask(action, request);
+    let closing: Promise<void> | undefined;
+    const close = (action: string) => closing ??= this.tell(action, (s, done) => s.close(id, done));
+    return { id, close, [Symbol.asyncDispose]: () => close(action).catch(() => {}) };
+  }
+
+  #call<T>(action: string, request: Request<T>): Promise<T> {
+    return this.link.call<T>((done) => request(this.sftp, done)).catch((error) => {
+      throw error instanceof CurlError ? error : new SftpRefusal(action, error);
+    });
+  }
+}

@@ -1,0 +1,27 @@
+import { Buffer } from "node:buffer";
+import { type ByteString, fromUnicode, percentDecode, toUnicode } from "../../core/bytes.ts";
+import { CurlError, Exit, unsupported } from "../../core/errors.ts";
+import type { Url } from "../../core/url.ts";
+
+/** Text for ssh2, which sends UTF-8 only. Changing other bytes would name another file. */
+export function asUtf8(text: ByteString, what: string): string {
+  const decoded = toUnicode(text);
+  if (fromUnicode(decoded) !== text) throw unsupported(what, "SSH needs it in UTF-8");
+  return decoded;
+}
+
+export function remotePath(url: Url): string {
+  const path = percentDecode(url.path);
+  if (path.includes("\0")) throw new CurlError(Exit.UrlMalformed, "The URL's path contains NUL");
+  return asUtf8(path, "The URL's path");
+}
+
+/** A server's words, made safe for one line of a terminal. */
+export function printable(text: ByteString): ByteString {
+  return text.replace(/[^ -~\x80-\xff]+/g, " ").slice(0, 500).trimEnd();
+}
+
+/** The same bytes as a Buffer, without a copy. */
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
