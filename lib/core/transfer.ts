@@ -94,8 +94,8 @@ export class Transfer {
   receivedHeader(line: ByteString, origin: HeaderOrigin): void {
     if (this.failure) throw this.failure;
     if (this.observed && origin !== "file") this.emit({ type: "header-in", text: line });
-    if (origin === "connect" && this.settings.proxy.suppressConnectHeaders) return;
     this.info.headerBytes += line.length;
+    if (origin === "connect" && this.settings.proxy.suppressConnectHeaders) return;
     this.request.sink.header(line, origin);
   }
 

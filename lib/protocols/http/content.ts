@@ -3,7 +3,7 @@ import type { ByteString } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
 import { lazy } from "../../core/lazy.ts";
 import type { Transfer } from "../../core/transfer.ts";
-import { UserHeaders } from "./user_headers.ts";
+import { UserHeaders } from "../../core/http/user_headers.ts";
 
 const loadMime = lazy(() => import("../mime/mime.ts"));
 

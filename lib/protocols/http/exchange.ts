@@ -1,5 +1,6 @@
 import { type ByteString, splitOnce, trimBlanks } from "../../core/bytes.ts";
 import { lazy } from "../../core/lazy.ts";
+import { usesTls } from "../../core/schemes.ts";
 import type { HttpSettings } from "../../core/settings/http.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { Route } from "../../net/route.ts";
@@ -67,11 +68,12 @@ export async function exchange(visit: Visit): Promise<Exchange> {
   }
 }
 
-function destinationOf({ route, version, logins }: Visit): Destination {
+function destinationOf({ route, version, logins, transfer }: Visit): Destination {
   const identity = logins?.connectionIdentity;
-  // A login that belongs to a connection cannot work where requests share one.
-  if (identity !== undefined && version !== "1.0") version = "1.1";
-  const family = version === "1.0" ? "1.1" : version ?? "";
+  if (logins?.needsHttp1 && version !== "1.0") version = "1.1";
+  // Without TLS the default is HTTP/1 anyway, and a login must be able to stay on its connection.
+  const http1 = version ? version.startsWith("1") : !usesTls(transfer.url.scheme);
+  const family = http1 ? "1" : version ?? "";
   return { route, version, key: `${route.key} ${family} ${identity ?? ""}` };
 }
 
@@ -145,7 +147,7 @@ async function planRequest(
     noExpect: visit.noExpect,
     altUsed: visit.altUsed,
     upgrade,
-    cookies: stores && ((length) => stores.cookies(transfer, cookieHost(transfer), length)),
+    cookies: stores?.cookies(transfer, cookieHost(transfer)),
   };
 }
 

@@ -1,4 +1,3 @@
-import { CurlError, Exit } from "../../core/errors.ts";
 import { bracketed } from "../../core/host.ts";
 import { lazy } from "../../core/lazy.ts";
 import type { Transfer } from "../../core/transfer.ts";
@@ -12,9 +11,6 @@ import { Http1Channel } from "./http1.ts";
 import type { Intent } from "./redirect.ts";
 import { deliverResponse, recordResponse, skipBody } from "./response.ts";
 
-/** How many requests a server can draw out of us for one URL by challenging them. */
-const MAX_CHALLENGES = 20;
-
 const loadContent = lazy(() => import("./content.ts"));
 const loadLogins = lazy(() => import("./logins.ts"));
 const loadRedirect = lazy(() => import("./redirect.ts"));
@@ -25,7 +21,8 @@ const redirectedIntents = new WeakMap<Transfer, Intent>();
 /** HTTP of every version, WebSocket, and any URL that an HTTP proxy fetches for us. */
 export const perform: Protocol = async (transfer, session, route) => {
   const visit = await startVisit(transfer, session, route);
-  for (let round = 0; round <= MAX_CHALLENGES; round++) {
+  // Each reason to go round again is bounded: challenges by HttpAuth, the others to one time.
+  for (;;) {
     const sent = await exchange(visit);
     const { upgrade, request } = sent;
     let { response } = sent;
@@ -46,7 +43,6 @@ export const perform: Protocol = async (transfer, session, route) => {
     }
     return deliverResponse(response, transfer, !visit.intent.content);
   }
-  throw new CurlError(Exit.TooManyRedirects, `Maximum (${MAX_CHALLENGES}) challenges answered`);
 };
 
 async function startVisit(transfer: Transfer, session: Session, route: Route): Promise<Visit> {

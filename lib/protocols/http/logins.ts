@@ -26,6 +26,10 @@ export class Logins {
     return this.#server.probing || (this.#proxy?.probing ?? false);
   }
 
+  get needsHttp1(): boolean {
+    return this.#server.needsHttp1 || (this.#proxy?.needsHttp1 ?? false);
+  }
+
   /** Whom a connection stays logged in as, for the schemes that log in a whole connection. */
   get connectionIdentity(): string | undefined {
     if (!this.#server.connectionBound && !this.#proxy?.connectionBound) return undefined;

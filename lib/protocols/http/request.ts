@@ -8,7 +8,7 @@ import { formatUrl, pathAndQuery, type Url, withoutLogin } from "../../core/url.
 import { CURL_VERSION } from "../../core/version.ts";
 import type { HttpRequest } from "./channel.ts";
 import type { Content } from "./content.ts";
-import { UserHeaders } from "./user_headers.ts";
+import { UserHeaders } from "../../core/http/user_headers.ts";
 
 /** A larger body, or one of unknown size, waits for the server's 100. */
 const EXPECT_THRESHOLD = 1024 * 1024;
@@ -36,8 +36,7 @@ export interface RequestPlan {
   readonly noExpect: boolean;
   readonly altUsed?: ByteString;
   readonly upgrade?: { readonly lines: readonly ByteString[]; readonly connection: ByteString };
-  /** The Cookie value, given the size of the request so far. */
-  readonly cookies?: (requestLength: number) => ByteString | undefined;
+  readonly cookies?: ByteString;
 }
 
 export function requestTarget({ url, settings }: Transfer, forwarding: boolean): ByteString {
@@ -90,8 +89,7 @@ export function buildRequest(transfer: Transfer, plan: RequestPlan): HttpRequest
   if (plan.upgrade) {
     lines.push(...plan.upgrade.lines.filter((line) => !user.has(lowerAscii(line.split(":")[0]))));
   }
-  const cookies = plan.cookies?.(plan.target.length + lines.join("\r\n").length);
-  if (cookies) lines.push(`Cookie: ${cookies}`);
+  if (plan.cookies) lines.push(`Cookie: ${plan.cookies}`);
   const condition = settings.timeCondition;
   if (condition) {
     add(CONDITION_HEADERS[condition.kind], new Date(condition.time * 1000).toUTCString());

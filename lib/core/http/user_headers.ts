@@ -1,4 +1,4 @@
-import { type ByteString, lowerAscii, trimBlanks } from "../../core/bytes.ts";
+import { type ByteString, lowerAscii, trimBlanks } from "../bytes.ts";
 
 interface UserHeader {
   /** In lower case. */
