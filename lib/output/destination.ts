@@ -2,11 +2,15 @@ import { type ByteString, toUnicode } from "../core/bytes.ts";
 import { asCurlError, type CurlError, Exit } from "../core/errors.ts";
 import { statIfExists, writeAll } from "../core/files.ts";
 import type { Writer } from "../core/process.ts";
+import type { Messages } from "./messages.ts";
 
-/** `unchanged` is a success without a body, such as a 304, which must leave an old file alone. */
-export type Ending = "complete" | "unchanged" | "failed";
+/**
+ * `unchanged` is a success without a body, such as a 304, which must leave an old file alone.
+ * `corrupt` is a failure after which nothing that came is worth keeping.
+ */
+export type Ending = "complete" | "unchanged" | "failed" | "corrupt";
 
-/** Where the bytes of one job go. Every method fails with exit 23. */
+/** Where the bytes of one job go. A failure to write is exit 23. */
 export interface Destination {
   /** The file's name, if it is one. */
   readonly name?: ByteString;
@@ -18,6 +22,8 @@ export interface Destination {
   finish(ending: Ending): void;
   /** Takes the name that the server chose. Only before the first write. */
   rename?(name: ByteString): void;
+  /** Throws exit 110 when the content so far is not the whole and right one. */
+  verify?(): void;
 }
 
 /** What to do when the name is taken. `number` adds `.1`, `.2` and so on. */
@@ -27,9 +33,10 @@ export interface FileOptions {
   /** `--clobber` or `--no-clobber`. */
   clobber?: boolean;
   append?: boolean;
+  /** Flush a complete file to the disk. */
+  durable?: boolean;
   removeOnError?: boolean;
-  /** Told when `removeOnError` has removed the file. */
-  onRemoved?(name: ByteString): void;
+  messages: Messages;
 }
 
 const MAX_NAME_NUMBER = 99;
@@ -110,10 +117,14 @@ export class FileDestination implements Destination {
   finish(ending: Ending): void {
     if (ending === "complete") this.#open();
     if (!this.#file) return;
-    this.#file.close();
-    this.#file = undefined;
+    try {
+      using file = this.#file;
+      if (ending === "complete" && this.#options.durable) file.syncDataSync();
+    } catch (error) {
+      throw writeFailure(error);
+    }
     if (ending === "failed" && this.#options.removeOnError && removeFile(this.name)) {
-      this.#options.onRemoved?.(this.name);
+      this.#options.messages.note(`Removed output file: ${this.name}`);
     }
   }
 

@@ -11,6 +11,7 @@ export class Messages {
   readonly #process: Process;
   readonly #globals: GlobalSettings;
   #stderr: Writer;
+  #midLine = false;
 
   constructor(process: Process, globals: GlobalSettings) {
     this.#process = process;
@@ -72,9 +73,16 @@ export class Messages {
     this.print("curl: try 'curl --help' or 'curl --manual' for more information\n");
   }
 
-  /** Writes text as it is. */
+  /** Writes text as it is, below any progress line. */
   print(text: ByteString): void {
-    writeQuietly(this.#stderr, text);
+    writeQuietly(this.#stderr, this.#midLine ? "\n" + text : text);
+    this.#midLine = false;
+  }
+
+  /** Draws a progress line over the last one. */
+  draw(line: string, last: boolean): void {
+    writeQuietly(this.#stderr, last ? `\r${line}\n` : `\r${line}`);
+    this.#midLine = !last;
   }
 }
 

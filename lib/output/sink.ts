@@ -19,7 +19,7 @@ export class OutputSink implements TransferSink {
   readonly filters: BodyFilter[] = [];
   /** Dresses up a line of headers. */
   style?: (line: ByteString) => ByteString;
-  /** How many bytes of body were written. Whoever truncates the destination resets it. */
+  /** How many bytes of body were written, and not yet kept or taken back for a retry.  */
   bodyBytes = 0;
   readonly #showHeaders: boolean;
   #heldHeaders?: ByteString;
@@ -45,17 +45,17 @@ export class OutputSink implements TransferSink {
     this.#writeBody(bytes, 0);
   }
 
-  /** Writes what the filters still hold. */
-  flush(): void {
-    for (let index = 0; index < this.filters.length; index++) {
-      const rest = this.filters[index].flush?.();
-      if (rest) this.#writeBody(rest, index + 1);
-    }
+  /** Cuts the output back to `length` bytes for a new start. False when they have gone for good. */
+  takeBack(length: number): boolean {
+    this.#flushFilters();
+    this.bodyBytes = 0;
+    return this.destination.truncate(length);
   }
 
   finish(ending: Ending): void {
     try {
       if (ending === "complete") this.#releaseHeaders();
+      this.#flushFilters();
     } catch (error) {
       this.destination.finish("failed");
       throw error;
@@ -70,6 +70,13 @@ export class OutputSink implements TransferSink {
     if (bytes.length === 0) return;
     this.destination.write(bytes);
     this.bodyBytes += bytes.length;
+  }
+
+  #flushFilters(): void {
+    for (let index = 0; index < this.filters.length; index++) {
+      const rest = this.filters[index].flush?.();
+      if (rest) this.#writeBody(rest, index + 1);
+    }
   }
 
   #releaseHeaders(): void {

@@ -73,8 +73,9 @@ async function loadOperationAddons({ output }: Settings, console: Console): Prom
   return addons;
 }
 
-async function loadStrategy({ retry }: Settings): Promise<Strategy> {
-  //STRATEGY
+async function loadStrategy({ retry, extras }: Settings): Promise<Strategy> {
+  if (extras.segments) return (await import("./downloads/segments.ts")).inSegments;
+  if (extras.retryResume) return (await import("./downloads/download.ts")).resuming;
   if (retry.count > 0) return (await import("./retry.ts")).withRetries;
   return (task) => task.attempt();
 }

@@ -1,9 +1,12 @@
 import { lowerAscii } from "../core/bytes.ts";
 import { Exit } from "../core/errors.ts";
 import type { RetrySettings } from "../core/settings/run.ts";
+import type { Settings } from "../core/settings/settings.ts";
+import type { Transfer } from "../core/transfer.ts";
 import type { Outcome } from "../output/addon.ts";
 import { type Attempt, expected, type Task } from "./task.ts";
 
+const DEFAULT_RESUME_RETRIES = 5;
 const FIRST_DELAY = 1000;
 const MAX_DELAY = 600_000;
 const TRANSIENT_STATUSES = [408, 429, 500, 502, 503, 504, 522, 524];
@@ -13,7 +16,7 @@ const HTTP_ERROR = ": HTTP error";
 export async function withRetries(task: Task): Promise<Outcome> {
   const { retry } = task.settings;
   const { sink } = task;
-  const backoff = new Backoff(task, retry.count);
+  const backoff = new Backoff(task, retryCount(task.settings));
   let kept = sink.destination.length;
   while (true) {
     const attempt = await task.attempt();
@@ -21,19 +24,25 @@ export async function withRetries(task: Task): Promise<Outcome> {
     // What a pipe gave to a failed upload is gone.
     const spent = task.upload?.size === undefined && task.upload && attempt.transfer.info.uploaded;
     if (!problem || spent || !await backoff.wait(problem, attempt)) return attempt;
-    if (sink.bodyBytes === 0) continue;
+    const { bodyBytes } = sink;
+    if (bodyBytes === 0) continue;
     try {
       if (canResume(task, attempt)) {
-        task.run.messages.note(`Keeping ${sink.bodyBytes} bytes`);
+        task.run.messages.note(`Keeping ${bodyBytes} bytes`);
         task.resumeFrom = kept = sink.destination.length;
-      } else if (sink.destination.truncate(kept)) {
-        task.run.messages.note(`Throwing away ${sink.bodyBytes} bytes`);
+        sink.bodyBytes = 0;
+      } else if (sink.takeBack(kept)) {
+        task.run.messages.note(`Throwing away ${bodyBytes} bytes`);
       }
     } catch (error) {
       return { ...attempt, error: expected(error) };
     }
-    sink.bodyBytes = 0;
   }
+}
+
+/** `--retry`, which `--retry-resume` and `--segments` imply. */
+export function retryCount({ retry, extras }: Settings): number {
+  return retry.count || (extras.retryResume || extras.segments ? DEFAULT_RESUME_RETRIES : 0);
 }
 
 /** Whether a response's status says that asking again may help. */
@@ -73,10 +82,10 @@ function canResume({ settings, upload, sink, resumeFrom }: Task, attempt: Attemp
 }
 
 /** A header of the last response, by its name in lower case. */
-export function lastHeader({ info }: Attempt["transfer"], name: string): string | undefined {
-  const matches = (header: typeof info.headers[0]) =>
-    header.request === info.request && lowerAscii(header.name) === name;
-  return info.headers.find(matches)?.value;
+export function lastHeader({ info }: Transfer, name: string): string | undefined {
+  return info.headers.find((header) =>
+    header.request === info.request && lowerAscii(header.name) === name
+  )?.value;
 }
 
 /** Counts retries, and waits between them. */
@@ -85,6 +94,7 @@ export class Backoff {
   readonly #started = performance.now();
   #left: number;
   #delay = FIRST_DELAY;
+  #waiting?: AbortController;
 
   constructor(task: Task, count: number) {
     this.#task = task;
@@ -117,8 +127,14 @@ export class Backoff {
     run.messages.warn(`Problem ${problem}. Retrying in ${seconds}. ${left} left.`);
     if (!progressed) this.#left--;
     this.#task.retries++;
-    await run.sleep(delay);
-    return !run.cancellation;
+    const { signal } = this.#waiting = new AbortController();
+    await run.sleep(delay, signal);
+    return !run.cancellation && !signal.aborted;
+  }
+
+  /** Cuts short the wait that is going on, if any. */
+  interrupt(): void {
+    this.#waiting?.abort();
   }
 
   get #timeLeft(): number {

@@ -9,6 +9,8 @@ import { Session } from "../protocols/session.ts";
 import { loadOperation, loadRunAddons, type Operation } from "./features.ts";
 import { Task } from "./task.ts";
 
+const loadMetalink = lazy(() => import("./downloads/metalink.ts"));
+
 /** Failures that the next URL would only repeat. */
 const FATAL: readonly ExitCode[] = [
   Exit.FailedInit,
@@ -94,9 +96,8 @@ export class Run implements Console {
 
   /** Takes a job from start to end. Throws when it cannot even be set up, which ends the run. */
   async perform(job: Job): Promise<ExitCode> {
-    const id = this.jobCount++;
-    const { error } = await new Task(this, await this.operationFor(job.settings), job, id)
-      .perform();
+    if (job.settings.extras.metalink) return (await loadMetalink()).performMetalink(job, this);
+    const { error } = await new Task(this, await this.operationFor(job.settings), job).perform();
     return error?.code ?? Exit.Ok;
   }
 
@@ -115,11 +116,12 @@ export class Run implements Console {
   }
 
   /** Waits, unless the run is cut short. */
-  sleep(milliseconds: number): Promise<void> {
+  sleep(milliseconds: number, signal?: AbortSignal): Promise<void> {
     return new Promise((resolve) => {
       const wake = () => (clearTimeout(timer), this.stoppers.delete(wake), resolve());
       const timer = setTimeout(wake, Math.min(milliseconds, 2 ** 31 - 1));
       this.stoppers.add(wake);
+      signal?.addEventListener("abort", wake);
     });
   }
 

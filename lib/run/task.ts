@@ -9,7 +9,12 @@ import type { Settings } from "../core/settings/settings.ts";
 import { Transfer, type TransferSink } from "../core/transfer.ts";
 import { formatUrl, parseUrl, type Url } from "../core/url.ts";
 import type { Counters, JobState, Outcome } from "../output/addon.ts";
-import { type Ending, FileDestination, StreamDestination } from "../output/destination.ts";
+import {
+  type Ending,
+  FileDestination,
+  type FileOptions,
+  StreamDestination,
+} from "../output/destination.ts";
 import { OutputSink } from "../output/sink.ts";
 import { perform } from "../protocols/perform.ts";
 import type { Operation } from "./features.ts";
@@ -19,6 +24,7 @@ const loadUpload = lazy(() => import("./upload.ts"));
 const loadIpfs = lazy(() => import("../protocols/ipfs.ts"));
 const loadNames = lazy(() => import("../output/names.ts"));
 const loadFolders = lazy(() => import("../output/folders.ts"));
+const loadStaging = lazy(() => import("../output/staging/staging.ts"));
 const loadAdvice = lazy(() => import("../output/advice.ts"));
 
 const NO_LISTENERS: readonly TransferListener[] = [];
@@ -34,8 +40,8 @@ export interface Variation {
   resumeFrom?: number;
   /** Takes the body in place of the job's output. */
   write?: (bytes: Uint8Array, transfer: Transfer) => void;
-  /** Keeps the headers from the output, `-D` and the like. */
-  hideHeaders?: boolean;
+  /** `unprinted` keeps the headers out of the output, and `hidden` from `-D` and the like too. */
+  headers?: "unprinted" | "hidden";
 }
 
 /** One job on its way: its URL, upload and output, and the attempts at it. */
@@ -53,11 +59,11 @@ export class Task implements JobState {
   resumeFrom: number | "auto" = 0;
   retries = 0;
 
-  constructor(run: Run, operation: Operation, job: Job, id: number) {
+  constructor(run: Run, operation: Operation, job: Job) {
     this.run = run;
     this.operation = operation;
     this.job = job;
-    this.id = id;
+    this.id = run.jobCount++;
     this.settings = job.settings;
     this.urlText = job.url;
     const stdout = job.output.kind === "discard" ? undefined : run.process.stdout;
@@ -73,7 +79,7 @@ export class Task implements JobState {
       if (addon.begin?.(this) === false) return this.run.declined++, {};
     }
     let outcome: Outcome = { error: badUrl };
-    if (wanted && !badUrl) outcome = this.#finish(await strategy(this));
+    if (!badUrl) outcome = wanted ? this.#finish(await strategy(this)) : this.#finish({});
     if (outcome.error) await this.#report(outcome.error, outcome.transfer);
     for (const addon of addons) addon.end?.(this, outcome);
     return outcome;
@@ -100,17 +106,15 @@ export class Task implements JobState {
 
   newTransfer(variation: Variation = {}): Transfer {
     const { listeners, headerListeners } = this.operation;
-    const { write, hideHeaders } = variation;
-    const sink: TransferSink = !write && !hideHeaders && headerListeners.length === 0
-      ? this.sink
-      : {
-        write: (bytes) => write ? write(bytes, transfer) : this.sink.write(bytes),
-        header: (line, origin) => {
-          if (hideHeaders) return;
-          for (const addon of headerListeners) addon.header!(line, origin, transfer, this);
-          this.sink.header(line, origin);
-        },
-      };
+    const { write, headers } = variation;
+    const sink: TransferSink = !write && !headers && headerListeners.length === 0 ? this.sink : {
+      write: (bytes) => write ? write(bytes, transfer) : this.sink.write(bytes),
+      header: (line, origin) => {
+        if (headers === "hidden") return;
+        for (const addon of headerListeners) addon.header!(line, origin, transfer, this);
+        if (!headers) this.sink.header(line, origin);
+      },
+    };
     const transfer: Transfer = new Transfer({
       url: this.url,
       settings: variation.settings ?? this.settings,
@@ -163,22 +167,23 @@ export class Task implements JobState {
 
   /** Chooses the destination and the place to resume from. False when the job is to be skipped. */
   async #openOutput(): Promise<boolean> {
-    const { settings: { output, continueAt = 0 }, run: { messages }, sink } = this;
+    const { settings: { output, extras, continueAt = 0 }, run, sink, job } = this;
     const name = await this.#outputName();
-    if (name === undefined) {
-      sink.onTerminal = this.run.stdoutIsTerminal && this.job.output.kind !== "discard";
-    } else {
-      if (output.createDirs) (await loadFolders()).createFoldersFor(name);
-      sink.destination = new FileDestination(name, {
-        clobber: output.clobber,
-        append: continueAt !== 0 && !this.upload,
-        removeOnError: output.removeOnError,
-        onRemoved: (name) => messages.note(`Removed output file: ${name}`),
-      });
-      if (output.skipExisting && statIfExists(name)) {
-        messages.note(`skips transfer, "${name}" exists locally`);
-        return false;
-      }
+    const options: FileOptions = {
+      clobber: output.clobber,
+      append: continueAt !== 0 && !this.upload,
+      removeOnError: output.removeOnError,
+      messages: run.messages,
+    };
+    if (name === undefined) sink.onTerminal = run.stdoutIsTerminal && job.output.kind !== "discard";
+    else sink.destination = new FileDestination(name, options);
+    if (extras.atomic || extras.segments || job.checksum) {
+      sink.destination = await (await loadStaging()).staged(this, options, run.process);
+    }
+    if (name !== undefined && output.createDirs) (await loadFolders()).createFoldersFor(name);
+    if (name !== undefined && output.skipExisting && statIfExists(name)) {
+      run.messages.note(`skips transfer, "${name}" exists locally`);
+      return false;
     }
     this.resumeFrom = continueAt === "auto" && !this.upload ? sink.destination.length : continueAt;
     return true;
@@ -198,7 +203,7 @@ export class Task implements JobState {
   }
 
   #finish(outcome: Outcome): Outcome {
-    const unchanged = outcome.transfer?.info.conditionUnmet;
+    const unchanged = outcome.transfer?.info.conditionUnmet ?? true;
     const ending: Ending = outcome.error ? "failed" : unchanged ? "unchanged" : "complete";
     try {
       this.sink.finish(ending);
@@ -215,7 +220,7 @@ export class Task implements JobState {
     const mayAdvise = onTerminal || error.code === Exit.PeerVerification;
     const advice = mayAdvise ? (await loadAdvice()).adviceOn(error, transfer, onTerminal) : "";
     messages.failure(error);
-    messages.print(advice);
+    if (advice) messages.print(advice);
   }
 }
 

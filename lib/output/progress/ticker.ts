@@ -20,13 +20,14 @@ export function showProgress(
   messages: Messages,
 ): (failed: boolean) => void {
   let drawn = false;
-  const draw = (complete: boolean, end = "") => {
-    messages.print(`${drawn ? "" : display.heading ?? ""}\r${display.line(complete)}${end}`);
+  const draw = (complete: boolean, last: boolean) => {
+    if (!drawn && display.heading) messages.print(display.heading);
+    messages.draw(display.line(complete), last);
     drawn = true;
   };
-  const timer = setInterval(() => draw(false), display.interval);
+  const timer = setInterval(() => draw(false, false), display.interval);
   return (failed) => {
     clearInterval(timer);
-    if (drawn || !failed || counters.downloaded || counters.uploaded) draw(!failed, "\n");
+    if (drawn || !failed || counters.downloaded || counters.uploaded) draw(!failed, true);
   };
 }

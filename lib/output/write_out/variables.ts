@@ -112,7 +112,7 @@ const VARIABLES: ReadonlyMap<string, Variable> = new Map(Object.entries({
   time_namelookup: seconds("nameLookup"),
   time_posttransfer: seconds("postTransfer"),
   time_pretransfer: seconds("preTransfer"),
-  time_queue: seconds("queue" as "total"),
+  time_queue: seconds("queue"),
   time_redirect: seconds("redirect"),
   time_starttransfer: seconds("startTransfer"),
   time_total: seconds("total"),

@@ -1,0 +1,123 @@
+import { type ByteString, concatBytes } from "../../core/bytes.ts";
+import { CurlError, Exit, type ExitCode } from "../../core/errors.ts";
+import { decodeText, statIfExists } from "../../core/files.ts";
+import type { Job } from "../../core/settings/run.ts";
+import type { Settings } from "../../core/settings/settings.ts";
+import type { Url } from "../../core/url.ts";
+import type { Destination, Ending } from "../../output/destination.ts";
+import { checkFile } from "../../output/staging/checksum.ts";
+import type { Run } from "../run.ts";
+import { expected, Task } from "../task.ts";
+import { type MetalinkFile, parseMetalink } from "./metalink_document.ts";
+import { fromMirrors } from "./mirrors.ts";
+
+const MAX_DOCUMENT = 10 * 1024 * 1024;
+
+/** `--metalink`: fetches the files that the job's URL lists. The last failure is the result. */
+export async function performMetalink(job: Job, run: Run): Promise<ExitCode> {
+  const document = new DocumentBuffer();
+  const task = await newTask(documentJob(job), run);
+  task.sink.destination = document;
+  const { error } = await task.perform();
+  if (error) return error.code;
+  if (job.output.kind === "file" && document.files.length > 1) {
+    const message = "--output names one file, but the Metalink lists several: use --output-dir";
+    throw new CurlError(Exit.FailedInit, message);
+  }
+  let code: ExitCode = Exit.Ok;
+  for (const file of document.files) {
+    code = await performFile(file, job, task.url, run) || code;
+    if (run.endsWith(code) || run.cancellation) break;
+  }
+  return code;
+}
+
+async function newTask(job: Job, run: Run): Promise<Task> {
+  return new Task(run, await run.operationFor(job.settings), job);
+}
+
+/** The options about the output are meant for the listed files, not for the list. */
+function documentJob(job: Job): Job {
+  const { settings } = job;
+  return {
+    ...job,
+    output: { kind: "discard" },
+    settings: {
+      ...followingRedirects(settings),
+      output: { dumpHeader: settings.output.dumpHeader },
+      extras: { ...settings.extras, atomic: false, segments: undefined, pretty: false },
+      continueAt: undefined,
+      timeCondition: undefined,
+    },
+  };
+}
+
+function followingRedirects(settings: Settings): Settings {
+  const { follow = "location" } = settings.http;
+  return { ...settings, http: { ...settings.http, follow, fail: "no-body" } };
+}
+
+async function performFile(file: MetalinkFile, job: Job, source: Url, run: Run): Promise<ExitCode> {
+  const { settings, output } = job;
+  const listedName = output.kind !== "file" && output.kind !== "discard";
+  try {
+    if (listedName && isAlreadyThere(file, settings, run)) return Exit.Ok;
+  } catch (error) {
+    run.messages.failure(expected(error));
+    return expected(error).code;
+  }
+  const fileJob: Job = {
+    ...job,
+    output: listedName ? { kind: "file", name: file.name } : output,
+    checksum: file.checksum,
+    settings: {
+      ...followingRedirects(settings),
+      output: {
+        ...settings.output,
+        createDirs: settings.output.createDirs || (listedName && file.name.includes("/")),
+      },
+      extras: { ...settings.extras, atomic: true },
+    },
+  };
+  if (!file.checksum) run.messages.warn(`The Metalink gives no hash to check ${file.name} with`);
+  const operation = await run.operationFor(fileJob.settings);
+  const strategy = fromMirrors(file, source, operation.strategy);
+  const { error } = await new Task(run, { ...operation, strategy }, fileJob).perform();
+  return error?.code ?? Exit.Ok;
+}
+
+/** A name from a server replaces no file unless the user says what to do. Throws exit 23. */
+function isAlreadyThere(file: MetalinkFile, { output }: Settings, run: Run): boolean {
+  const name: ByteString = output.directory ? `${output.directory}/${file.name}` : file.name;
+  const existing = statIfExists(name);
+  if (!existing || output.clobber !== undefined || output.skipExisting) return false;
+  if (!existing.isFile || !file.checksum || checkFile(name, file.checksum)) {
+    throw new CurlError(Exit.Write, `${name} exists: give --clobber to replace it`);
+  }
+  run.messages.note(`skips transfer, "${name}" is already complete`);
+  return true;
+}
+
+/** Takes the Metalink itself, and parses it when it is whole. */
+class DocumentBuffer implements Destination {
+  files: MetalinkFile[] = [];
+  length = 0;
+  #chunks: Uint8Array[] = [];
+
+  write(bytes: Uint8Array): void {
+    if ((this.length += bytes.length) > MAX_DOCUMENT) {
+      throw new CurlError(Exit.TooLarge, `The Metalink is larger than ${MAX_DOCUMENT} bytes`);
+    }
+    this.#chunks.push(new Uint8Array(bytes));
+  }
+
+  truncate(length: number): boolean {
+    this.#chunks = [concatBytes(this.#chunks).subarray(0, length)];
+    this.length = length;
+    return true;
+  }
+
+  finish(ending: Ending): void {
+    if (ending === "complete") this.files = parseMetalink(decodeText(concatBytes(this.#chunks)));
+  }
+}
