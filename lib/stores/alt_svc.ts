@@ -22,8 +22,8 @@ const MAX_ORIGINS = 5000;
 const MAX_ALTERNATIVES_PER_ORIGIN = 20;
 const DEFAULT_LIFETIME = 24 * 3600;
 
-const HOST = String.raw`\[[\da-fA-F:.]{2,45}\]|[\w.-]{1,255}`;
-const SERVICE = String.raw`(\S+) (${HOST}|[\da-fA-F:.]{2,45}) (\d{1,5})`;
+const HOST = String.raw`\[[\da-fA-F:.]{2,45}\]|[\w-][\w.-]{0,254}`;
+const SERVICE = String.raw`(\S+) (${HOST}|[\da-fA-F]{0,4}:[\da-fA-F:.]{1,40}) (\d{1,5})`;
 const LINE = new RegExp(String.raw`^${SERVICE} ${SERVICE} "([^"]{1,64})" (\d+) \d`);
 const OFFER = new RegExp(String.raw`^([^\s=]+)="(${HOST})?:(\d{1,5})"`);
 
@@ -56,7 +56,6 @@ export class AltSvcCache {
       const expires = parseExpiry(fields[6]);
       if (!origin || !service || expires < now) continue;
       const known = this.#origins.get(originKey(origin)) ?? [];
-      if (known.some((other) => formatService(other) === formatService(service))) continue;
       this.#put(originKey(origin), [...known, { ...service, expires, persist: +fields[7] !== 0 }]);
     }
   }
@@ -73,7 +72,8 @@ export class AltSvcCache {
   }
 
   #put(origin: ByteString, alternatives: Alternative[]): void {
-    this.#origins.set(origin, alternatives.slice(0, MAX_ALTERNATIVES_PER_ORIGIN));
+    const distinct = new Map(alternatives.map((service) => [formatService(service), service]));
+    this.#origins.set(origin, [...distinct.values()].slice(0, MAX_ALTERNATIVES_PER_ORIGIN));
     if (this.#origins.size > MAX_ORIGINS) this.#origins.delete(this.#origins.keys().next().value!);
   }
 }

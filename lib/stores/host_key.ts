@@ -1,6 +1,6 @@
 import { type ByteString, lowerAscii } from "../core/bytes.ts";
 
-/** A host name in the form to compare: lower case, without a trailing dot. */
+/** A host name in the form to compare: lower case, without trailing dots. */
 export function hostKey(host: ByteString): ByteString {
-  return lowerAscii(host.endsWith(".") ? host.slice(0, -1) : host);
+  return lowerAscii(host.replace(/(?<!\.)\.+$/, ""));
 }
