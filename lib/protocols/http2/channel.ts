@@ -1,0 +1,130 @@
+import { Exit } from "../../core/errors.ts";
+import { lazy } from "../../core/lazy.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import type { Connection } from "../../net/connection.ts";
+import {
+  type HttpRequest,
+  type HttpResponse,
+  type MultiplexedChannel,
+  Unprocessed,
+} from "../http/channel.ts";
+import { reportRequest, reportSentWhole, requestFields, ResponseChecker } from "./messages.ts";
+import { Http2Session } from "./session.ts";
+import type { Http2Stream } from "./stream.ts";
+import type { Upload } from "./upload.ts";
+
+/** The HTTP2-Settings header, as curl's: 100 streams, a 64 KiB window and no push. */
+export const H2C_SETTINGS = "AAMAAABkAAQAAQAAAAIAAAAA";
+
+const loadUpload = lazy(() => import("./upload.ts"));
+
+/** HTTP/2: many requests at once over one connection. */
+export class Http2Channel implements MultiplexedChannel {
+  readonly version = "2";
+  readonly connection: Connection;
+  onRoom?: () => void;
+  #session: Http2Session;
+  #reserved = 0;
+  /** Requests that were promised a place, and wait for the server to allow it. */
+  #waiting: (() => void)[] = [];
+
+  constructor(connection: Connection) {
+    this.connection = connection;
+    this.#session = new Http2Session(connection);
+    this.#session.onChange = () => {
+      if (this.#waiting.length > 0) this.#waiting.splice(0).forEach((resume) => resume());
+      this.onRoom?.();
+    };
+  }
+
+  get active(): number {
+    return this.#session.streamCount + this.#reserved;
+  }
+
+  get hasRoom(): boolean {
+    return this.usable() && this.active < this.#session.maxStreams;
+  }
+
+  reserve(): void {
+    this.#reserved++;
+  }
+
+  unreserve(): void {
+    this.#reserved--;
+    this.onRoom?.();
+  }
+
+  usable(): boolean {
+    return this.#session.accepting;
+  }
+
+  shutdown(): Promise<void> {
+    return this.#session.shutdown();
+  }
+
+  close(): void {
+    this.#session.close();
+  }
+
+  async send(request: HttpRequest, transfer: Transfer): Promise<HttpResponse> {
+    const session = this.#session;
+    const body = request.body?.size === 0 ? undefined : request.body;
+    const uploads = body && await loadUpload();
+    while (session.accepting && !session.mayOpen && !transfer.failure) {
+      await new Promise<void>((resolve) => this.#waiting.push(resolve));
+    }
+    if (!session.accepting || transfer.failure) {
+      this.unreserve();
+      throw transfer.failure ?? new Unprocessed(Exit.Send, "The HTTP/2 connection has closed");
+    }
+    this.#reserved--;
+    const fields = requestFields(request, transfer);
+    const stream = transfer.hold(session.open(checkerFor(request, transfer), fields, !body));
+    if (stream.id === 1) transfer.note("using HTTP/2");
+    reportRequest(request, fields, { version: "2", id: stream.id }, transfer);
+    const upload = uploads && new uploads.Upload(stream, body, request.expectContinue, transfer);
+    if (upload) stream.onRetired = () => upload.stop();
+    else reportSentWhole(transfer);
+    return responseOn(stream, transfer, upload);
+  }
+
+  /** The response to the HTTP/1.1 request that upgraded the connection. */
+  adopt(request: HttpRequest, transfer: Transfer): Promise<HttpResponse> {
+    return responseOn(transfer.hold(this.#session.open(checkerFor(request, transfer))), transfer);
+  }
+}
+
+function checkerFor({ headOnly, method }: HttpRequest, transfer: Transfer): ResponseChecker {
+  return new ResponseChecker("2", transfer, headOnly || method === "HEAD" ? "head" : "body");
+}
+
+async function responseOn(
+  stream: Http2Stream,
+  transfer: Transfer,
+  upload?: Upload,
+): Promise<HttpResponse> {
+  stream.buffered = Boolean(transfer.settings.limitRate);
+  const { version, status, reason, headers } = await stream.head;
+  upload?.answered(status);
+  const abandon = () => {
+    transfer.release(stream);
+    stream.close();
+  };
+  return {
+    version,
+    status,
+    reason,
+    headers,
+    size: stream.response.size,
+    abandon,
+    async readBody(consume) {
+      try {
+        await stream.read(consume);
+        stream.response.reportTrailers();
+        if (upload) await upload.finished();
+      } finally {
+        abandon();
+      }
+    },
+  };
+}

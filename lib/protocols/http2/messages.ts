@@ -1,0 +1,210 @@
+// How HTTP/2 and HTTP/3 carry requests and responses as lists of fields.
+
+import { type ByteString, lowerAscii, splitOnce, trimBlanks } from "../../core/bytes.ts";
+import { CurlError, Exit } from "../../core/errors.ts";
+import type { Header } from "../../core/events.ts";
+import { bracketed } from "../../core/host.ts";
+import { listItems } from "../../core/http/head_parser.ts";
+import type { HeaderOrigin, Transfer } from "../../core/transfer.ts";
+import { formatUrl } from "../../core/url.ts";
+import type { HttpRequest, ResponseHead } from "../http/channel.ts";
+
+type Version = "2" | "3";
+export type RequestHead = Pick<HttpRequest, "method" | "scheme" | "target" | "lines">;
+
+/** The most header bytes in one transfer, over all its redirects and 1xx responses. */
+const MAX_TRANSFER_HEADERS = 6000 * 1024;
+
+const HTTP1_ONLY = new Set([
+  "connection",
+  "keep-alive",
+  "proxy-connection",
+  "transfer-encoding",
+  "upgrade",
+]);
+const FIELD_NAME = /^[a-z\d!#$%&'*+.^_`|~-]+$/;
+const LINE_BREAKER = /[\0\r\n]/;
+const ABSOLUTE_TARGET = /^([a-z][a-z\d+.-]*):\/\/(?:[^/?]*@)?([^/?]*)(.*)/is;
+
+/** The fields of a request that is in HTTP/1 form. */
+export function requestFields(request: RequestHead, { url }: Transfer): Header[] {
+  const { method, target } = request;
+  const headers: Header[] = [];
+  let host: ByteString | undefined;
+  for (const line of request.lines) {
+    const [written, rest = ""] = splitOnce(line, ":");
+    const name = lowerAscii(written);
+    const value = trimBlanks(rest);
+    if (name === "host") host ??= value;
+    else if (name === "te") {
+      if (listItems(value).includes("trailers")) headers.push({ name, value: "trailers" });
+    } else if (!HTTP1_ONLY.has(name)) headers.push({ name, value });
+  }
+  const [, scheme = request.scheme, inTarget, path = target] =
+    (target[0] !== "/" && ABSOLUTE_TARGET.exec(target)) || [];
+  const verb = { name: ":method", value: method };
+  const authority = {
+    name: ":authority",
+    value: host ?? inTarget ?? bracketed(url.host) + (url.hasPort ? `:${url.port}` : ""),
+  };
+  if (method === "CONNECT") return [verb, authority, ...headers];
+  return [
+    verb,
+    { name: ":scheme", value: scheme },
+    authority,
+    { name: ":path", value: path || "/" },
+    ...headers,
+  ];
+}
+
+/** Reports a request as curl does: its fields as notes, and then its HTTP/1 form. */
+export function reportRequest(
+  request: RequestHead,
+  fields: readonly Header[],
+  stream: { version: Version; id: number },
+  transfer: Transfer,
+): void {
+  if (transfer.observed && request.method !== "CONNECT") {
+    const label = `[HTTP/${stream.version}] [${stream.id}]`;
+    transfer.note(`${label} OPENED stream for ${formatUrl(transfer.url)}`);
+    for (const { name, value } of fields) transfer.note(`${label} [${name}: ${value}]`);
+  }
+  let text = `${request.method} ${request.target} HTTP/${stream.version}\r\n`;
+  for (const line of request.lines) text += line + "\r\n";
+  transfer.sentHeader(text + "\r\n");
+}
+
+/** Reports that the headers were all of the request. */
+export function reportSentWhole(transfer: Transfer): void {
+  transfer.mark("postTransfer");
+  transfer.note("Request completely sent off");
+}
+
+/** Checks the parts of one response as they come, and reports its headers to the transfer. */
+export class ResponseChecker {
+  /** The final response's head, once it has come. */
+  head?: ResponseHead;
+  /** The Content-Length. */
+  size?: number;
+  /** Whether any headers have come. */
+  started = false;
+  /** How many bytes of body have come. */
+  received = 0;
+  /** Hears a 100. */
+  onContinue?: () => void;
+  #version: Version;
+  #transfer: Transfer;
+  #kind: "body" | "head" | "tunnel";
+  #expected?: number;
+  #trailers?: readonly Header[];
+
+  /** `kind` is what the request asked for. */
+  constructor(version: Version, transfer: Transfer, kind: "body" | "head" | "tunnel") {
+    this.#version = version;
+    this.#transfer = transfer;
+    this.#kind = kind;
+  }
+
+  /** Whether the final head has come, and no body belongs to it. */
+  get bodyless(): boolean {
+    const status = this.head?.status;
+    return status !== undefined && (this.#kind === "head" || status === 204 || status === 304);
+  }
+
+  /** Takes the fields of a 1xx response, the final one, or the trailers. */
+  fields(fields: readonly Header[]): void {
+    if (this.head) {
+      if (this.#trailers) throw this.#malformed("headers after the trailers");
+      this.#trailers = this.#checked(fields);
+      return;
+    }
+    const [first] = fields;
+    if (first?.name !== ":status" || !/^[1-9]\d\d$/.test(first.value) || first.value === "101") {
+      throw this.#malformed("no valid status");
+    }
+    const status = Number(first.value);
+    const headers = this.#checked(fields.slice(1));
+    this.#report(status, headers);
+    if (status === 100) this.onContinue?.();
+    if (status < 200) return;
+    this.head = { version: this.#version, status, reason: "", headers };
+    if (this.#kind === "tunnel") return;
+    if (status !== 204 && status !== 304) this.size = this.#contentLength(headers);
+    this.#expected = this.bodyless ? 0 : this.size;
+  }
+
+  data(count: number): void {
+    if (!this.head || this.#trailers) throw this.#malformed("data outside the body");
+    this.received += count;
+    if (this.received > (this.#expected ?? Infinity)) {
+      throw this.#malformed("more data than announced");
+    }
+  }
+
+  end(): void {
+    if (!this.head) throw this.#malformed("it ended before its headers");
+    const missing = (this.#expected ?? this.received) - this.received;
+    if (missing === 0) return;
+    // curl's two versions disagree on this one.
+    const code = this.#version === "2" ? Exit.Http2Stream : Exit.PartialFile;
+    throw new CurlError(code, `end of response with ${missing} bytes missing`);
+  }
+
+  /** Call it once the body is written. */
+  reportTrailers(): void {
+    const { info } = this.#transfer;
+    for (const { name, value } of this.#trailers ?? []) {
+      info.headers.push({ name, value, request: info.request });
+      this.#transfer.receivedHeader(`${name}: ${value}\r\n`, "trailer");
+    }
+  }
+
+  #checked(fields: readonly Header[]): Header[] {
+    return fields.map(({ name, value }) => {
+      if (!FIELD_NAME.test(name)) throw this.#malformed("an invalid header name");
+      if (HTTP1_ONLY.has(name)) throw this.#malformed(`a ${name} header`);
+      if (LINE_BREAKER.test(value)) throw this.#malformed("a line break or NUL in a header");
+      return { name, value: trimBlanks(value) };
+    });
+  }
+
+  #report(status: number, headers: readonly Header[]): void {
+    const transfer = this.#transfer;
+    const { info } = transfer;
+    let origin: HeaderOrigin = "connect";
+    if (this.#kind !== "tunnel") {
+      if (!this.started) transfer.mark("startTransfer");
+      origin = status < 200 ? "interim" : "response";
+      info.responseCode = status;
+      info.httpVersion = this.#version;
+    }
+    this.started = true;
+    transfer.receivedHeader(`HTTP/${this.#version} ${status} \r\n`, origin);
+    for (const { name, value } of headers) transfer.receivedHeader(`${name}: ${value}\r\n`, origin);
+    transfer.receivedHeader("\r\n", origin);
+    if (info.headerBytes > MAX_TRANSFER_HEADERS) {
+      const sizes = `${info.headerBytes} > ${MAX_TRANSFER_HEADERS}`;
+      throw new CurlError(Exit.Receive, `Too large response headers: ${sizes}`);
+    }
+  }
+
+  #contentLength(headers: readonly Header[]): number | undefined {
+    if (this.#transfer.settings.ignoreContentLength) return undefined;
+    let length: number | undefined;
+    for (const { name, value } of headers) {
+      if (name !== "content-length") continue;
+      for (const item of value.split(",")) {
+        const stated = /^[ \t]*\d{1,18}[ \t]*$/.test(item) ? Number(item) : NaN;
+        if (stated !== (length ??= stated)) {
+          throw new CurlError(Exit.WeirdServerReply, "Invalid Content-Length: value");
+        }
+      }
+    }
+    return length;
+  }
+
+  #malformed(reason: string): CurlError {
+    const code = this.#version === "2" ? Exit.Http2Stream : Exit.Http3;
+    return new CurlError(code, `Malformed HTTP/${this.#version} response: ${reason}`);
+  }
+}

@@ -1,0 +1,86 @@
+import type { BodySource } from "../../core/body.ts";
+import { NO_BYTES } from "../../core/bytes.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import type { ResponseChecker } from "./messages.ts";
+
+/** The sending side of an HTTP/2 or HTTP/3 stream. */
+export interface UploadStream {
+  readonly response: ResponseChecker;
+  /** Resolves to false when the stream takes no more. */
+  write(bytes: Uint8Array, last: boolean): Promise<boolean>;
+  close(reason: unknown): void;
+}
+
+/** Sends a request's body on a stream, while the response is being read. */
+export class Upload {
+  #stream: UploadStream;
+  #transfer: Transfer;
+  #permission = Promise.withResolvers<void>();
+  #ended = Promise.withResolvers<void>();
+  #stopped = false;
+  /** The last byte is on its way, and only the counting is left. */
+  #complete = false;
+  #sourceFailure?: unknown;
+
+  constructor(stream: UploadStream, body: BodySource, expectContinue: boolean, transfer: Transfer) {
+    this.#stream = stream;
+    this.#transfer = transfer;
+    stream.response.onContinue = this.#permission.resolve;
+    this.#send(body, expectContinue).catch((error) => {
+      this.#sourceFailure = error;
+      stream.close(error);
+    }).finally(this.#ended.resolve);
+  }
+
+  /** Hears the final status. After a refusal the rest of the body is not wanted. */
+  answered(status: number): void {
+    if (status >= 300 && !this.#complete) {
+      this.#transfer.note("HTTP error before end of send, stop sending");
+      this.stop();
+    }
+    this.#permission.resolve();
+  }
+
+  stop(): void {
+    if (this.#complete) return;
+    this.#stopped = true;
+    this.#permission.resolve();
+    // The source may be a pipe that stays silent.
+    this.#ended.resolve();
+  }
+
+  /** Waits for sending to end, and throws when the body could not be read. */
+  async finished(): Promise<void> {
+    await this.#ended.promise;
+    if (this.#sourceFailure) throw this.#sourceFailure;
+  }
+
+  async #send(body: BodySource, expectContinue: boolean): Promise<void> {
+    const transfer = this.#transfer;
+    if (expectContinue) await this.#awaitPermission();
+    if (this.#stopped) return;
+    let left = body.size ?? Infinity;
+    for await (const bytes of transfer.sending(body)) {
+      if (!await this.#write(bytes, (left -= bytes.length) === 0)) return;
+    }
+    if (!this.#complete && !await this.#write(NO_BYTES, true)) return;
+    transfer.mark("postTransfer");
+    transfer.note(`upload completely sent off: ${transfer.info.uploaded} bytes`);
+  }
+
+  async #write(bytes: Uint8Array, last: boolean): Promise<boolean> {
+    if (this.#stopped) return false;
+    const written = await this.#stream.write(bytes, last);
+    this.#complete = written && last;
+    return written;
+  }
+
+  async #awaitPermission(): Promise<void> {
+    const timer = setTimeout(() => {
+      this.#transfer.note("Done waiting for 100-continue");
+      this.#permission.resolve();
+    }, Math.min(this.#transfer.settings.http.expectTimeout, 2 ** 31 - 1));
+    await this.#permission.promise;
+    clearTimeout(timer);
+  }
+}
