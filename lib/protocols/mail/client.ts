@@ -8,6 +8,7 @@ import type { Route } from "../../net/route.ts";
 import type { Session } from "../session.ts";
 import { Dialogue, Refusal } from "./dialogue.ts";
 
+const DEFAULT_CONNECT_TIMEOUT = 300_000;
 const GOODBYE_TIMEOUT = 2000;
 
 /** What sets one mail protocol apart. `State` is what it remembers about a connection. */
@@ -88,19 +89,15 @@ async function connect<State>(
 ): Promise<MailConnection<State>> {
   const tls = usesTls(transfer.url.scheme);
   const connection = await session.network.connect(transfer, route, { tls });
-  const state = await withinConnectTimeout(transfer, job.open(new Dialogue(transfer, connection)));
-  return new MailConnection(connection, state, job.goodbye);
+  const dialogue = new Dialogue(transfer, connection);
+  // The greeting and the login count as connecting.
+  const state = await dialogue.within(connectTimeLeft(transfer), job.open(dialogue));
+  return new MailConnection<State>(connection, state, job.goodbye);
 }
 
-/** The greeting and the login count as connecting. */
-function withinConnectTimeout<T>(transfer: Transfer, work: Promise<T>): Promise<T> {
-  const limit = transfer.settings.connection.connectTimeout || 300_000;
-  const { started, times } = transfer.info;
-  const timer = setTimeout(
-    () => transfer.abort(new CurlError(Exit.Timeout, "server response timeout")),
-    Math.min(started + (times.redirect ?? 0) + limit - performance.now(), 2 ** 31 - 1),
-  );
-  return work.finally(() => clearTimeout(timer));
+function connectTimeLeft({ settings, info }: Transfer): number {
+  const spent = performance.now() - info.started - (info.times.redirect ?? 0);
+  return (settings.connection.connectTimeout || DEFAULT_CONNECT_TIMEOUT) - spent;
 }
 
 function poolKey({ credentials, settings, trusted }: Transfer, route: Route): string {

@@ -13,7 +13,7 @@ import { loginChoiceOf } from "./login.ts";
 import { messageOf, withCrlfMeasured } from "./message.ts";
 
 /** Commands whose responses go by other names, so that all of them are output. */
-const MIXED_RESPONSES = "EXAMINE EXPUNGE GETQUOTAROOT LSUB NOOP SEARCH SELECT UID".split(" ");
+const MIXED_RESPONSES = "EXAMINE EXPUNGE GETQUOTAROOT IDLE LSUB NOOP SEARCH SELECT UID".split(" ");
 /** Commands after which we no longer know which mailbox is selected. */
 const CHANGES_MAILBOX = ["CLOSE", "EXAMINE", "SELECT", "UNSELECT"];
 const FETCHES_SEVERAL = /^(UID )?FETCH \d*[:,]/i;
@@ -101,7 +101,11 @@ async function run(
     if (wanted) await imap.dialogue.output(toBytes(line));
     return wanted;
   };
-  if (!await imap.ask(command, show)) throw new Refusal(Exit.Quote, "Quote command returned error");
+  await imap.send(command);
+  let reply;
+  // IDLE answers with a continuation, and its news comes after that.
+  do reply = await imap.reply(show); while (reply.kind === "challenge");
+  if (reply.kind === "failure") throw new Refusal(Exit.Quote, "Quote command returned error");
 }
 
 function answers(verb: string, response: string): boolean {

@@ -1,0 +1,112 @@
+import { assertEquals, assertStringIncludes } from "@std/assert";
+import { curl, tempFolder } from "../support/curl.ts";
+import { CA_FILE, CERT_FILE, freePort, KEY_FILE } from "../support/server.ts";
+import { assertSameAsCurl } from "./support/compare.ts";
+import { runProgram } from "./support/daemon.ts";
+import { startIsolated } from "./support/isolated.ts";
+
+const HEAD = "From: a@localhost\r\nSubject: test\r\n\r\n";
+const LOGIN = ["-u", "alice:secret", "--cacert", CA_FILE];
+
+/** OpenSMTPD, which takes mail for bob@localhost into a folder and refuses all other mail. */
+async function startOpenSmtpd() {
+  const folder = tempFolder();
+  const { path } = folder;
+  const [plain, secure] = [freePort(), freePort()];
+  const password = await runProgram("openssl", ["passwd", "-6", "secret"]);
+  const key = folder.write("key", Deno.readFileSync(KEY_FILE));
+  const config = folder.write(
+    "smtpd.conf",
+    `pki test cert "${folder.write("cert", Deno.readFileSync(CERT_FILE))}"
+    pki test key "${key}"
+    table logins { alice = "${password.trim()}" }
+    table people { bob = nobody }
+    listen on 127.0.0.1 port ${plain} tls pki test auth-optional <logins>
+    listen on 127.0.0.1 port ${secure} smtps pki test auth <logins>
+    action store maildir "${path}/mail" virtual <people>
+    match from any for domain localhost action store
+    `,
+  );
+  Deno.chmodSync(key, 0o600);
+  Deno.chmodSync(path, 0o755);
+  Deno.mkdirSync(`${path}/mail/new`, { recursive: true });
+  await runProgram("chown", ["-R", "nobody", `${path}/mail`]);
+  const daemon = await startIsolated("smtpd", ["-d", "-f", config], secure, [
+    "mount -t tmpfs -o mode=755 none /var/spool",
+    "mount -t tmpfs -o mode=755 none /run",
+    `mount --bind ${folder.write("resolv.conf", "lookup file\n")} /etc/resolv.conf`,
+  ]);
+  return {
+    smtp: `smtp://localhost:${plain}/client.test`,
+    smtps: `smtps://localhost:${secure}/client.test`,
+    /** Waits for the next delivery, and takes it out of the folder. */
+    async delivered() {
+      const deadline = Date.now() + 60_000;
+      while (!folder.list("mail/new").length) {
+        if (Date.now() > deadline) throw new Error(`No mail was delivered:\n${daemon.log()}`);
+        await new Promise((resolve) => setTimeout(resolve, 50));
+      }
+      const name = `mail/new/${folder.list("mail/new")[0]}`;
+      const text = folder.read(name);
+      Deno.removeSync(`${path}/${name}`);
+      return text;
+    },
+    async [Symbol.asyncDispose]() {
+      await daemon[Symbol.asyncDispose]();
+      folder[Symbol.dispose]();
+    },
+  };
+}
+
+const to = (recipient: string) => ["-sS", "--mail-from", "a@localhost", "--mail-rcpt", recipient];
+
+Deno.test("OpenSMTPD delivers a mail sent in the clear, by STARTTLS and by smtps", async () => {
+  await using server = await startOpenSmtpd();
+  for (
+    const [proof, ...args] of [
+      ["with ESMTP ", server.smtp],
+      ["with ESMTPSA ", server.smtp, "--ssl-reqd", ...LOGIN, "--mail-auth", "a@localhost"],
+      ["with ESMTPSA ", server.smtps, ...LOGIN, "--login-options", "AUTH=LOGIN"],
+    ]
+  ) {
+    const stdin = HEAD + ".one\r\n.\r\nlast";
+    const { code, stderr } = await curl([...to("bob@localhost"), "-T", "-", ...args], { stdin });
+    assertEquals(code, 0, stderr);
+    const mail = await server.delivered();
+    assertStringIncludes(mail, "\n\n.one\n.\nlast\n");
+    assertStringIncludes(mail, proof);
+  }
+});
+
+Deno.test("OpenSMTPD delivers a MIME mail, and one with bare line feeds whole", async () => {
+  await using server = await startOpenSmtpd();
+  const args = [...to("bob@localhost"), server.smtp];
+  await curl([...args, "-H", "Subject: form", "-F", "=text;encoder=base64"]);
+  assertStringIncludes(await server.delivered(), "\n\ndGV4dA==\n");
+  await curl([...args, "-T", "-"], { stdin: "Subject: s\n\none\n.\nRSET\n" });
+  assertStringIncludes(await server.delivered(), "\n\none\n.\nRSET\n");
+});
+
+Deno.test("SMTP gives what curl gives from OpenSMTPD", async () => {
+  await using server = await startOpenSmtpd();
+  const mail = ["-T", "-", "-w", "%{response_code}"];
+  for (
+    const [code, ...args] of [
+      [0, server.smtp],
+      [0, server.smtp, "-X", "NOOP"],
+      [8, server.smtp, "-X", "NONSENSE"],
+      [55, server.smtp, ...to("eve@localhost"), ...mail],
+      [
+        0,
+        server.smtp,
+        ...to("eve@localhost"),
+        ...to("bob@localhost"),
+        "--mail-rcpt-allowfails",
+        ...mail,
+      ],
+      [55, server.smtps, "--cacert", CA_FILE, ...to("bob@localhost"), ...mail],
+      [67, server.smtps, "--cacert", CA_FILE, "-u", "alice:wrong"],
+      [60, server.smtp, "--ssl-reqd"],
+    ]
+  ) assertEquals((await assertSameAsCurl(args, { stdin: HEAD })).code, code, args.join(" "));
+});

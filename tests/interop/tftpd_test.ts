@@ -1,0 +1,66 @@
+import { assertEquals } from "@std/assert";
+import { curl, tempFolder } from "../support/curl.ts";
+import { freePort } from "../support/server.ts";
+import { assertSameAsCurl } from "./support/compare.ts";
+import { sha256OfFile, startDaemon, writeLargeFile } from "./support/daemon.ts";
+
+async function startTftpd(root: string, ...options: string[]) {
+  const port = freePort();
+  Deno.chmodSync(root, 0o777);
+  const entry = ` 0100007F:${port.toString(16).toUpperCase().padStart(4, "0")} `;
+  const daemon = await startDaemon(
+    "in.tftpd",
+    [
+      "--foreground",
+      "-4",
+      "--address",
+      `127.0.0.1:${port}`,
+      "--create",
+      ...options,
+      "--secure",
+      root,
+    ],
+    () => Deno.readTextFileSync("/proc/net/udp").includes(entry),
+  );
+  return { ...daemon, url: `tftp://127.0.0.1:${port}` };
+}
+
+Deno.test("TFTP gives what curl gives from tftpd-hpa", async () => {
+  using root = tempFolder();
+  root.write("text", "a line\n".repeat(1000));
+  root.write("blocks", "x".repeat(1024));
+  Deno.chmodSync(root.write("private", "x"), 0o600);
+  await using server = await startTftpd(root.path);
+  for (
+    const [code, path, ...args] of [
+      [0, "/text", "-w", "%{size_download}"],
+      [0, "/text;mode=netascii"],
+      [0, "/text", "--tftp-blksize", "1400"],
+      [0, "/blocks", "--tftp-no-options"],
+      [0, "/upload", "-T", `${root.path}/blocks`, "-w", "%{size_upload}"],
+      [68, "/missing"],
+      [69, "/private", "-T", `${root.path}/blocks`],
+    ]
+  ) assertEquals((await assertSameAsCurl([server.url + path, ...args])).code, code, path);
+});
+
+Deno.test("TFTP moves an empty file, and one of more than 65,535 blocks", async () => {
+  using root = tempFolder();
+  using local = tempFolder();
+  await using server = await startTftpd(root.path);
+  for (const mebibytes of [0, 1]) {
+    const digest = writeLargeFile(`${local.path}/file`, mebibytes);
+    const args = ["-sS", "--tftp-blksize", "15", `${server.url}/file`];
+    assertEquals((await curl([...args, "-T", `${local.path}/file`])).stderr, "");
+    assertEquals((await curl([...args, "-o", `${local.path}/copy`])).stderr, "");
+    assertEquals(await sha256OfFile(`${local.path}/copy`), digest);
+  }
+});
+
+Deno.test("TFTP goes by the server's terms when it refuses options", async () => {
+  using root = tempFolder();
+  const text = "0123456789".repeat(200);
+  root.write("text", text);
+  await using server = await startTftpd(root.path, "--refuse", "blksize");
+  assertEquals((await curl([`${server.url}/text`, "--tftp-blksize", "1024"])).stdout, text);
+});

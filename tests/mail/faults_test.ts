@@ -1,0 +1,30 @@
+import { assertEquals } from "@std/assert";
+import { Dialogue } from "../../lib/protocols/mail/dialogue.ts";
+import { assertSurvivesFaults } from "../support/faults.ts";
+import { MESSAGE, serveImap, servePop3, serveSmtp } from "./mail_server.ts";
+
+Deno.test("SMTP survives a fault at every step", async () => {
+  await using server = serveSmtp();
+  const args = (port) => [`smtp://127.0.0.1:${port}`, "--mail-rcpt", "b@x.test", "-T", "-"];
+  await assertSurvivesFaults(server.port, args, { stdin: MESSAGE });
+});
+
+Deno.test("POP3 survives a fault at every step", async () => {
+  await using server = servePop3();
+  await assertSurvivesFaults(server.port, (port) => [`pop3://u:p@127.0.0.1:${port}/1`]);
+});
+
+Deno.test("IMAP survives a fault at every step", async () => {
+  await using server = serveImap();
+  await assertSurvivesFaults(server.port, (port) => [`imap://u:p@127.0.0.1:${port}/a;UID=1`]);
+});
+
+Deno.test("a mail server that is silent for two minutes times out", async () => {
+  const { setTimeout } = globalThis;
+  const { promise, resolve } = Promise.withResolvers();
+  const delays = [];
+  globalThis.setTimeout = (expire, delay) => (delays.push(delay), setTimeout(expire));
+  new Dialogue({ abort: resolve }, { readLine: () => new Promise(() => {}) }).line();
+  globalThis.setTimeout = setTimeout;
+  assertEquals([(await promise).code, delays], [28, [120_000]]);
+});
