@@ -16,8 +16,6 @@ export interface TlsOptions {
   readonly upgradable?: boolean;
   /** Opens the same path again, so that another engine can try when the first is too strict. */
   readonly redial?: () => Promise<ByteStream>;
-  /** Gives up the handshake. */
-  readonly signal?: AbortSignal;
 }
 
 /** Closing it closes the stream beneath. */

@@ -69,20 +69,16 @@ async function handshake(
   options: TlsOptions,
 ): Promise<TlsStream> {
   const client = transfer.hold(await engine(stream, transfer, options));
-  const close = () => client.close();
-  options.signal?.addEventListener("abort", close);
   try {
-    options.signal?.throwIfAborted();
     if (options.alpn?.length) transfer.note(`ALPN: curl offers ${options.alpn.join(",")}`);
     await client.handshake(transfer);
     return client;
   } catch (error) {
-    close();
+    client.close();
     const failure = asCurlError(error, Exit.TlsConnect, "TLS connect error");
     const broken = failure.code === Exit.Receive || failure.code === Exit.Send;
     throw broken ? new CurlError(Exit.TlsConnect, failure.message) : failure;
   } finally {
-    options.signal?.removeEventListener("abort", close);
     transfer.release(client);
   }
 }

@@ -1,0 +1,5 @@
+import { testVerdicts } from "../tls/engine_table.ts";
+
+testVerdicts("openssl");
+testVerdicts("default");
+testVerdicts("no libssl");

@@ -1,0 +1,3 @@
+import { testVerdicts } from "./engine_table.ts";
+
+testVerdicts("node");
