@@ -2,6 +2,7 @@ import {
   type ByteString,
   hasControlBytes,
   lowerAscii,
+  NO_BYTES,
   percentDecode,
   percentEncode,
   splitOnce,
@@ -75,13 +76,11 @@ function sign(request: AuthRequest, scope: Scope, login: Login): Authorization {
     add(dateName, new Date().toISOString().replace(/[-:]|\.\d+/g, ""));
 
   const hashName = `x-${headerProvider}-content-sha256`;
-  // Only `-d` data is hashed: a file or a form is streamed, and goes unsigned.
-  const data = request.body && login.transfer.settings.postData;
-  const streamed = !data && request.body && !("size" in request.body && request.body.size === 0);
+  const isS3 = provider === "aws" && S3_SERVICES.includes(service);
   const payload = headers.get(hashName) ??
-    (provider === "aws" && S3_SERVICES.includes(service)
-      ? add(hashName, streamed ? "UNSIGNED-PAYLOAD" : sha256(data ?? ""))
-      : sha256(data ?? ""));
+    (isS3
+      ? add(hashName, bodyHash(request) ?? "UNSIGNED-PAYLOAD")
+      : bodyHash(request) ?? sha256(""));
 
   const names = [...headers.keys()].sort();
   const canonicalRequest = [
@@ -102,6 +101,12 @@ function sign(request: AuthRequest, scope: Scope, login: Login): Authorization {
   const value = `${algorithm} Credential=${user}/${credential.join("/")}, ` +
     `SignedHeaders=${names.join(";")}, Signature=${hmac("sha256", key, toSign).toHex()}`;
   return { value, lines };
+}
+
+/** Only data in memory is hashed. A file or a form is streamed, and has no hash. */
+function bodyHash({ body = NO_BYTES }: AuthRequest): string | undefined {
+  if (body instanceof Uint8Array) return sha256(body);
+  return body.size === 0 ? sha256("") : undefined;
 }
 
 /** `Host`, and the user's headers that will be sent. */
