@@ -109,6 +109,7 @@ export class Transfer {
 
   /** Body bytes that need no decoding: `received` and `output` in one. Await the result. */
   deliver(bytes: Uint8Array): void | Promise<void> {
+    if (bytes.length > this.#room) return this.#deliverWhatFits(bytes);
     const pause = this.received(bytes);
     const writing = this.output(bytes);
     return pause && writing ? writing.then(() => pause) : pause ?? writing;
@@ -122,22 +123,26 @@ export class Transfer {
     return this.#pace(bytes.length);
   }
 
-  /** Writes decoded body bytes, up to `--max-filesize`. Await the result. */
+  /** Writes decoded body bytes, unless they exceed `--max-filesize`. Await the result. */
   output(bytes: Uint8Array): void | Promise<void> {
     if (this.failure) throw this.failure;
-    const room = (this.settings.maxFileSize || Infinity) - this.info.delivered;
-    if (bytes.length > room) return this.#overflow(bytes.subarray(0, room));
+    if (bytes.length > this.#room) throw this.#tooLarge();
     this.info.delivered += bytes.length;
     return this.request.sink.write(bytes);
   }
 
-  async #overflow(fitting: Uint8Array): Promise<void> {
-    if (fitting.length > 0) await this.output(fitting);
-    const limit = this.settings.maxFileSize;
-    throw new CurlError(
-      Exit.FileSizeExceeded,
-      `Exceeded the maximum allowed file size (${limit}) with ${limit} bytes`,
-    );
+  get #room(): number {
+    return (this.settings.maxFileSize || Infinity) - this.info.delivered;
+  }
+
+  async #deliverWhatFits(bytes: Uint8Array): Promise<void> {
+    if (this.#room > 0) await this.deliver(bytes.subarray(0, this.#room));
+    throw this.#tooLarge();
+  }
+
+  #tooLarge(): CurlError {
+    const sizes = `(${this.settings.maxFileSize}) with ${this.info.delivered} bytes`;
+    return new CurlError(Exit.FileSizeExceeded, `Exceeded the maximum allowed file size ${sizes}`);
   }
 
   /** The chunks of a body to send: counted, traced, and paced by `--limit-rate`. */

@@ -77,7 +77,7 @@ export function parseUrl(text: ByteString, options: UrlOptions = {}): Url {
 }
 
 /** Resolves a reference from a server, whose spaces and high bytes get encoded. Throws exit 3. */
-export function resolveUrl(base: Url, reference: ByteString, options: UrlOptions = {}): Url {
+export function resolveUrl(base: Url, reference: ByteString): Url {
   const absolute = SCHEME.test(reference);
   if (absolute && !schemeOf(reference)) throw rejected("Bad scheme");
   const hasAuthority = absolute || reference.startsWith("//");
@@ -96,7 +96,7 @@ export function resolveUrl(base: Url, reference: ByteString, options: UrlOptions
     const kept = encoded[0] === "/" ? "" : encoded[0] === "?" ? base.path : folder;
     prefix = formatUrl({ ...base, path: kept, query: undefined, fragment: undefined });
   }
-  return parseUrl(prefix + encoded, options);
+  return parseUrl(prefix + encoded);
 }
 
 export function formatUrl(url: Url): ByteString {

@@ -85,12 +85,6 @@ Deno.test("a form field's name cannot start a header, even with --form-escape", 
   assertStringIncludes(await sent(["--form-escape", "-F", 'a"\r\nb=v']), 'name="a\\"%0D%0Ab"||v|');
 });
 
-Deno.test("parts nested past the limit are refused", async () => {
-  await using server = serveHttp(reply());
-  const nested = Array(50).fill(["-F", "=("]).flat();
-  assertEquals((await curl(["-s", ...nested, "-F", "a=b", server.url])).code, 100);
-});
-
 Deno.test("the body goes anyway after --expect100-timeout", async () => {
   await using server = serve(async (peer) => {
     await peer.until("\r\n\r\n");

@@ -80,6 +80,7 @@ export class Http1Channel implements HttpChannel {
     }
     upload?.proceed();
     const bodyless = request.headOnly || !mayHaveBody(head.status);
+    framing.keepAlive &&= bodyless || framing.chunked || framing.size !== undefined;
     return {
       ...head,
       size: framing.size,
@@ -194,7 +195,7 @@ export class Http1Channel implements HttpChannel {
     } catch (error) {
       throw upload?.sourceFailure ?? error;
     }
-    const persists = framing.keepAlive && (size !== undefined || framing.chunked);
+    const persists = framing.keepAlive;
     if (upload && (persists || upload.complete)) await upload.ended;
     if (upload?.sourceFailure) throw upload.sourceFailure;
     if (!persists || upload?.complete === false || !connection.idle) this.close();

@@ -5,7 +5,6 @@ import type { MimePart } from "../../core/settings/http.ts";
 import { headerLines, mediaTypeOf, type MimeStyle } from "./part_headers.ts";
 import { encoded } from "./transfer_encodings.ts";
 
-const MAX_NESTING = 40;
 const BOUNDARY_ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
 
 export interface MimeOptions extends MimeStyle {
@@ -34,14 +33,11 @@ export function encodeMime(
     ],
     content: { kind: "multipart", parts },
   };
-  const { contentType, head, body } = encodePart(root, false, options, 0);
+  const { contentType, head, body } = encodePart(root, false, options);
   return { contentType: contentType!, body: isMail ? joined([memorySource(head), body]) : body };
 }
 
-function encodePart(part: MimePart, inForm: boolean, style: MimeStyle, depth: number): EncodedPart {
-  if (depth > MAX_NESTING) {
-    throw new CurlError(Exit.TooLarge, `-F: parts are nested more than ${MAX_NESTING} deep`);
-  }
+function encodePart(part: MimePart, inForm: boolean, style: MimeStyle): EncodedPart {
   const { content, encoder } = part;
   let contentType = mediaTypeOf(part, style);
   let body: BodySource;
@@ -50,7 +46,7 @@ function encodePart(part: MimePart, inForm: boolean, style: MimeStyle, depth: nu
     const boundary = newBoundary();
     contentType += `; boundary=${boundary}`;
     const sections = content.parts.flatMap((child) => {
-      const { head, body } = encodePart(child, isForm, style, depth + 1);
+      const { head, body } = encodePart(child, isForm, style);
       return [memorySource(`--${boundary}\r\n${head}`), body, memorySource("\r\n")];
     });
     body = joined([...sections, memorySource(`--${boundary}--\r\n`)]);
