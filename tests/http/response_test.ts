@@ -43,6 +43,7 @@ const FAILURES = {
   "an unknown version": ["HTTP/1.2 200 OK\r\n\r\n", 1],
   "a short body": [reply("abc").slice(0, -1), 18],
   "a head cut inside a line": [OK + "Content-Le", 18],
+  "a head cut between lines": [OK, 18],
   "a missing last chunk": [CHUNKED + "1\r\na\r\n", 18],
   "a bad chunk size": [CHUNKED + "zz\r\n", 56],
   "two different lengths": [reply("abc", "200 OK", "Content-Length: 4"), 8],

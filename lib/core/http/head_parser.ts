@@ -54,11 +54,10 @@ export class HeadParser {
     return bytes.subarray(at);
   }
 
-  /** The input has ended. Returns whether that was between two lines. */
-  end(): boolean {
-    if (!this.statusLine && this.#partial) this.foreign = this.#partial;
+  /** The input has ended before the head did. */
+  end(): void {
+    if (this.#size < this.#prefix.length) this.foreign = this.#partial;
     this.#releaseHeld();
-    return this.#partial === "";
   }
 
   #take(text: ByteString): void {

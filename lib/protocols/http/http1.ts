@@ -147,7 +147,6 @@ export class Http1Channel implements HttpChannel {
       this.connection.unread(parser.push(bytes));
     }
     if (!framing) return this.#asHttp09(parser.foreign!, request, transfer);
-    framing.keepAlive &&= parser.done;
     return { head: { ...parser.statusLine!, headers: parser.headers }, framing };
   }
 
@@ -207,13 +206,11 @@ function mayHaveBody(status: number): boolean {
   return status === 0 || (status >= 200 && status !== 204 && status !== 304);
 }
 
-/** Throws unless what came before the connection closed can stand as a response. */
+/** Throws unless what came before the connection closed is too short to be anything but HTTP/0.9. */
 function checkEarlyEnd(parser: HeadParser): void {
-  const betweenLines = parser.end();
-  if (!parser.started || (parser.statusLine && parser.statusLine.status < 200)) {
-    throw new CurlError(Exit.GotNothing, "Empty reply from server");
-  }
-  if (parser.foreign === undefined && !betweenLines) {
+  if (!parser.started) throw new CurlError(Exit.GotNothing, "Empty reply from server");
+  parser.end();
+  if (parser.foreign === undefined) {
     throw new CurlError(Exit.PartialFile, "transfer closed in the middle of the response headers");
   }
 }
