@@ -1,4 +1,4 @@
-import { type ByteString, hasControlBytes, percentDecode, splitOnce } from "../core/bytes.ts";
+import { type ByteString, percentDecode, splitOnce } from "../core/bytes.ts";
 import { CurlError, Exit } from "../core/errors.ts";
 import type { Credentials } from "../core/info.ts";
 import type { Transfer } from "../core/transfer.ts";
@@ -22,9 +22,6 @@ export async function credentialsFor(transfer: Transfer): Promise<Credentials | 
   if (netrc && !named && (netrc === "required" || login.password === undefined)) {
     const { netrcLogin } = await import("./netrc.ts");
     const found = netrcLogin(transfer, url.host, login.user || undefined);
-    if (found && !carriesAnyByte(url) && hasControlBytes(`${found.user}${found.password}`)) {
-      throw new CurlError(Exit.Read, "control code detected in .netrc credentials");
-    }
     login = {
       user: found?.user ?? login.user,
       password: found?.password ?? login.password,
@@ -41,6 +38,7 @@ export async function credentialsFor(transfer: Transfer): Promise<Credentials | 
 }
 
 function loginIn({ user, password, options }: Url): Login {
+  if (!user && !password && !options) return {};
   const decode = (part?: ByteString) => part && percentDecode(part);
   return { user: decode(user), password: decode(password), options: decode(options) };
 }

@@ -4,6 +4,7 @@ import { usesTls } from "../../core/schemes.ts";
 import type { HttpSettings } from "../../core/settings/http.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { Connection } from "../../net/connection.ts";
+import type { Pool } from "../../net/pool.ts";
 import type { Route } from "../../net/route.ts";
 import type { Session } from "../session.ts";
 import type { HttpChannel } from "./channel.ts";
@@ -20,6 +21,8 @@ export interface Destination {
   readonly version: HttpSettings["version"];
   /** Equal for the requests that may share a connection. */
   readonly key: string;
+  /** For a login that binds a connection: the key of those that nobody has logged in on. */
+  readonly anonymousKey?: string;
 }
 
 /** A channel that is ready for one request: an open one where possible, or else a new one. */
@@ -33,7 +36,7 @@ export async function acquireChannel(
   if (version === "3-only" && !secure) {
     throw new CurlError(Exit.UrlMalformed, "HTTP/3 requested for non-HTTPS URL");
   }
-  const idle = session.network.pool.take<Http1Channel>(key, transfer);
+  const idle = takeIdle(session.network.pool, destination, transfer);
   if (idle) return idle;
   const open = () => openChannel(transfer, session, destination);
   const mayMultiplex = secure
@@ -44,6 +47,13 @@ export async function acquireChannel(
     .acquire(key, transfer, open);
   if (channel.version !== "1.1") session.hostSlots?.release(transfer);
   return channel;
+}
+
+function takeIdle(pool: Pool, { key, anonymousKey }: Destination, transfer: Transfer) {
+  const idle = pool.take<Http1Channel>(key, transfer) ??
+    (anonymousKey ? pool.take<Http1Channel>(anonymousKey, transfer) : undefined);
+  if (idle) idle.home.key = key;
+  return idle;
 }
 
 export async function multiplexerOf(session: Session): Promise<Multiplexer> {

@@ -74,7 +74,9 @@ function destinationOf({ route, version, logins, transfer }: Visit): Destination
   // Without TLS the default is HTTP/1 anyway, and a login must be able to stay on its connection.
   const http1 = version ? version.startsWith("1") : !usesTls(transfer.url.scheme);
   const family = http1 ? "1" : version ?? "";
-  return { route, version, key: `${route.key} ${family} ${identity ?? ""}` };
+  const key = `${route.key} ${family}`;
+  if (identity === undefined) return { route, version, key };
+  return { route, version, key: `${key} ${identity}`, anonymousKey: key };
 }
 
 function takePinned(visit: Visit): Http1Channel | undefined {

@@ -35,14 +35,15 @@ export class Http1Channel implements HttpChannel {
   sawHttp10 = false;
   /** Stay with the transfer after this response instead of going to the pool. */
   pinned = false;
-  #home: { pool: Pool; key: string; viaProxy: boolean };
+  /** Where it waits between requests. */
+  readonly home: { pool: Pool; key: string; viaProxy: boolean };
   #responses = 0;
   #closed = false;
   #upload?: Http1Upload;
 
   constructor(connection: Connection, home: { pool: Pool; key: string; viaProxy: boolean }) {
     this.connection = connection;
-    this.#home = home;
+    this.home = home;
   }
 
   usable(): boolean {
@@ -160,7 +161,7 @@ export class Http1Channel implements HttpChannel {
     }
     transfer.info.responseCode = status;
     transfer.info.httpVersion = version === "1.0" ? "1" : version;
-    const { viaProxy } = this.#home;
+    const { viaProxy } = this.home;
     return new Framing(version === "1.0", mayHaveBody(status), transfer.settings, viaProxy);
   }
 
@@ -198,7 +199,7 @@ export class Http1Channel implements HttpChannel {
     if (upload && (persists || upload.complete)) await upload.ended;
     if (upload?.sourceFailure) throw upload.sourceFailure;
     if (!persists || upload?.complete === false || !connection.idle) this.close();
-    else if (!this.pinned) this.#home.pool.put(this.#home.key, this, transfer);
+    else if (!this.pinned) this.home.pool.put(this.home.key, this, transfer);
   }
 }
 

@@ -101,7 +101,7 @@ export function buildRequest(transfer: Transfer, plan: RequestPlan): HttpRequest
   if (plan.content) {
     if (plan.probing && !chunked) lines.push("Content-Length: 0");
     else add("Content-Length", !chunked && size?.toString());
-    if (plan.content.formType) lines.push(`Content-Type: ${plan.content.formType}`);
+    if (body && plan.content.formType) lines.push(`Content-Type: ${plan.content.formType}`);
     add("Content-Type", plan.content.defaultType);
   }
   const wantsExpect = plan.version === "1.1" && !plan.upgrade && !plan.noExpect &&
