@@ -16,11 +16,12 @@ export async function runCommand(process: Process): Promise<number> {
   try {
     await readOptions(command);
     if (!command.inquiry) return await transfer(command);
-    return await (await import("./inquiries.ts")).answer(command.inquiry, command);
+    await (await import("./inquiries.ts")).answer(command.inquiry, command);
+    return Exit.Ok;
   } catch (error) {
     if (!(error instanceof CurlError)) throw error;
     if (error instanceof OptionError) command.messages.usage(error.message || undefined);
-    else command.messages.error(`(${error.code}) ${error.message}`);
+    else command.messages.failure(error);
     return error.code;
   }
 }

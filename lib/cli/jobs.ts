@@ -42,13 +42,11 @@ function listJobs(command: Command, expand?: typeof expandEntry): Jobs {
   const jobs: Jobs = {
     *[Symbol.iterator](): Iterator<Job> {
       let urlNumber = 0;
-      for (const { settings, entries, query, globOff, hasUrl } of command.operations) {
+      for (const operation of command.operations) {
+        const { settings, entries, query, globOff, hasUrl } = operation;
         if (!hasUrl) return jobs.refusal = new OptionError("(2) no URL specified");
         for (const entry of entries) {
-          if (entry.url === undefined) {
-            command.warn("Got more output options than URLs");
-            break;
-          }
+          if (entry.url === undefined) return endAtSpareOutput(operation, command);
           const { url, checksum, upload, noGlob } = entry;
           const written = { url, output: outputOf(entry), uploadFile: upload || undefined };
           const globs = expand && !globOff && mayHoldGlob(entry);
@@ -61,6 +59,12 @@ function listJobs(command: Command, expand?: typeof expandEntry): Jobs {
     },
   };
   return jobs;
+}
+
+/** As in curl, an `-o` without a URL ends the command there. */
+function endAtSpareOutput(operation: Operation, command: Command): void {
+  command.warn("Got more output options than URLs");
+  if (operation !== command.operation) command.warn("The URLs after --next are skipped");
 }
 
 export function outputOf(entry: UrlEntry): OutputTarget {
@@ -81,6 +85,7 @@ function completeRequest(operation: Operation, command: Command): void {
 
   if (data && dataInQuery) operation.query = fromBytes(concatBytes(data));
   else if (data) settings.postData = data.length === 1 ? data[0] : concatBytes(data);
+  operation.query &&= operation.query.replace(/%[\da-f]{2}/gi, (escape) => escape.toUpperCase());
   if (operation.json) {
     for (const name of ["Content-Type", "Accept"]) addHeader(settings, name, "application/json");
   }
@@ -113,7 +118,7 @@ function completeSettings({ settings, startTls, netrc, proxyAuth }: Operation): 
   // Unlike those for the server, the schemes for a proxy do not add up: the strongest one counts.
   const strongest = ANY_AUTH.filter((scheme) => proxyAuth[scheme]).slice(-1);
   settings.proxy.authSchemes = proxyAuth.any ? [...ANY_AUTH] : strongest;
-  if (/%\{(certs|num_certs)\}/.test(output.writeOut ?? "")) {
+  if (/%\{(certs|num_certs|json)\}/.test(output.writeOut ?? "")) {
     settings.tls.wantCertificates = true;
   }
 }

@@ -1,4 +1,7 @@
+import { gssLibrary } from "../auth/gssapi_library.ts";
+import type { Process } from "../core/process.ts";
 import { CURL_VERSION, PACKAGE_NAME, PACKAGE_VERSION } from "../core/version.ts";
+import { openLibssl } from "../net/tls/libssl/library.ts";
 import { ALL_SCHEMES } from "./lists.ts";
 
 const BUILT_IN_FEATURES = [
@@ -18,11 +21,13 @@ const BUILT_IN_FEATURES = [
   "zstd",
 ];
 
-/** What `--version` prints. */
-export function versionText(): string {
+/** What `--version` prints. It lists only the features that work on this machine. */
+export function versionText(process: Process): string {
   const features = [...BUILT_IN_FEATURES];
   if (Deno.build.os !== "windows") features.push("UnixSockets");
   if ("connectQuic" in Deno) features.push("HTTP3");
+  if (gssLibrary()) features.push("GSS-API", "Kerberos", "SPNEGO");
+  if (openLibssl(process)) features.push("SSLS-EXPORT", "TLS-SRP");
   features.sort((a, b) => a.toLowerCase() < b.toLowerCase() ? -1 : 1);
   return [
     `curl ${CURL_VERSION} (${Deno.build.target}) ${PACKAGE_NAME}/${PACKAGE_VERSION} ` +

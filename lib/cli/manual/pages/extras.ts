@@ -1,0 +1,68 @@
+/** Part of the manual. `../document.ts` describes the format. */
+export const EXTRAS_PAGE: string = String.raw`
+# Beyond curl
+
+--atomic (extras) Replace the output file only on success
+  Writes to "NAME.part", flushes it to disk, and renames it to NAME once the transfer has succeeded.
+  A failure or a kill leaves an existing NAME as it was. The part file stays for "-C -" to continue,
+  unless --remove-on-error is given.
+  $ curl --atomic -O https://example.com/big.iso
+
+--checksum <algo:hex> (extras) Verify the download's hash
+  Checks the whole file against a sha256, sha512, sha1 or md5 digest. It belongs to one URL, as -o
+  does, and implies --atomic. A mismatch is exit code 110 and removes the part file. Standard output
+  gets nothing until the digest is right, so it is safe to pipe into a shell.
+  $ curl --checksum md5:9e107d9d372bb6826bd81d3542a419d6 -O https://example.com/file.zip
+
+--completions <shell> (extras) Print a shell completion script
+  Prints a script that completes this command's options in "bash", "zsh" or "fish", and stops. Load
+  it from the shell's start-up file, in zsh after compinit.
+  $ curl --completions bash
+
+--dry-run (extras) Print the request instead of sending it
+  Writes to standard output the HTTP/1.1 request that would be sent. It opens no connection and
+  writes no file.
+  $ curl --dry-run --json '{"name":"ann"}' https://example.com/users
+
+--har <file> (extras) Record the requests in a HAR file
+  Writes an HTTP Archive 1.2 with an entry for each request, redirects and failures included, which
+  browsers' developer tools can open. It holds passwords and cookies unless --redact is given.
+  $ curl --har session.har -L https://example.com/
+
+--metalink (extras) Download what a Metalink file lists
+  Takes the URL for a Metalink 3 or 4 document and fetches the files in it. Mirrors are tried by
+  priority, moving on after an error or a wrong hash. File names cannot leave the output folder.
+  $ curl --metalink https://example.com/release.meta4
+
+--pretty (extras) Indent a JSON response
+  Indents JSON as it streams, in colour on a terminal unless NO_COLOR is set. Only white space
+  changes, and anything that is not JSON passes untouched.
+  $ curl --pretty https://example.com/users
+
+--redact (extras) Mask secrets in logs
+  Masks passwords, tokens, cookies and signatures in -v, traces, --dry-run, --timing, --har and
+  error lines. What is sent does not change.
+  $ curl --redact -v -u ann:secret https://example.com/
+
+--retry-resume (extras) Go on from the last byte after a cut
+  After a cut or a stall, continues an HTTP, FTP or SFTP download where it stopped. It means
+  "--retry 5" unless --retry is given, and an attempt that made progress does not count. If the
+  source has changed, or that cannot be told, a file starts again and a pipe fails with exit code
+  36.
+  $ curl --retry-resume -O https://example.com/big.iso
+
+--segments <num> (extras) Fetch one file over several connections
+  Splits a download into ranges of at least 1 MiB and fetches them over up to this many connections,
+  from 1 to 64. It needs an output file and implies --atomic. A failed range is retried, all ranges
+  are held to one version of the file, and a server without ranges is read in one stream.
+  $ curl --segments 8 -O https://example.com/big.iso
+
+--timing (extras) Draw where the time went
+  Draws on standard error a waterfall for each request, redirects included: DNS, connect, TLS, wait
+  and download.
+  $ curl --timing -L --out-null https://example.com/
+
+--ws-lines (extras) Talk to a WebSocket line by line
+  Sends each line of standard input as a text message, and prints each message received as a line.
+  $ curl --ws-lines wss://example.com/chat
+`;
