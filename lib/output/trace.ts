@@ -30,7 +30,9 @@ export function traceAddon(trace: Trace, console: Console): Addon {
     event(event, transfer, job) {
       const time = globals.traceTime ? timeOfDay() : "";
       const text = format(event, globals.traceIds ? time + ids(transfer, job) : time);
-      if (text) writeQuietly(writer, text);
+      if (!text) return;
+      if (writer === messages.stderr) messages.print(text);
+      else writeQuietly(writer, text);
     },
   };
 }

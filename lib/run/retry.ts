@@ -1,12 +1,11 @@
 import { lowerAscii } from "../core/bytes.ts";
 import { Exit } from "../core/errors.ts";
 import type { RetrySettings } from "../core/settings/run.ts";
-import type { Settings } from "../core/settings/settings.ts";
 import type { Transfer } from "../core/transfer.ts";
 import type { Outcome } from "../output/addon.ts";
 import { type Attempt, expected, type Task } from "./task.ts";
 
-const DEFAULT_RESUME_RETRIES = 5;
+const DEFAULT_SEGMENT_RETRIES = 5;
 const FIRST_DELAY = 1000;
 const MAX_DELAY = 600_000;
 const TRANSIENT_STATUSES = [408, 429, 500, 502, 503, 504, 522, 524];
@@ -16,7 +15,7 @@ const HTTP_ERROR = ": HTTP error";
 export async function withRetries(task: Task): Promise<Outcome> {
   const { retry } = task.settings;
   const { sink } = task;
-  const backoff = new Backoff(task, retryCount(task.settings));
+  const backoff = new Backoff(task);
   let kept = sink.destination.length;
   while (true) {
     const attempt = await task.attempt();
@@ -38,11 +37,6 @@ export async function withRetries(task: Task): Promise<Outcome> {
       return { ...attempt, error: expected(error) };
     }
   }
-}
-
-/** `--retry`, which `--retry-resume` and `--segments` imply. */
-export function retryCount({ retry, extras }: Settings): number {
-  return retry.count || (extras.retryResume || extras.segments ? DEFAULT_RESUME_RETRIES : 0);
 }
 
 /** Whether a response's status says that asking again may help. */
@@ -92,28 +86,30 @@ export function lastHeader({ info }: Transfer, name: string): string | undefined
 export class Backoff {
   readonly #task: Task;
   readonly #started = performance.now();
+  readonly #count: number;
   #left: number;
   #delay = FIRST_DELAY;
   #waiting?: AbortController;
 
-  constructor(task: Task, count: number) {
+  constructor(task: Task) {
+    const { retry, extras } = task.settings;
     this.#task = task;
-    this.#left = count;
+    this.#left = this.#count = retry.count || (extras.segments ? DEFAULT_SEGMENT_RETRIES : 0);
   }
 
   /** Whether the count and `--retry-max-time` allow another try. */
   get hasRetries(): boolean {
-    return this.#left > 0 && this.#timeLeft > 0 && !this.#task.run.cancellation;
+    return this.#left > 0 && this.#timeLeft > 0;
   }
 
   /**
    * Announces a retry and waits for its time, or gives false when there is to be none. After an
-   * attempt that made progress the retry is free, and the delay starts over.
+   * attempt that made progress the retry is free, and the count and delay start over.
    */
   async wait(problem: string, { transfer }: Attempt, progressed = false): Promise<boolean> {
     const { run, settings: { retry } } = this.#task;
-    if (!this.hasRetries) return false;
-    if (progressed) this.#delay = FIRST_DELAY;
+    if (progressed) [this.#left, this.#delay] = [this.#count, FIRST_DELAY];
+    if (!this.hasRetries || run.cancellation) return false;
     const asked = problem === HTTP_ERROR ? (transfer.info.retryAfter ?? 0) * 1000 : 0;
     if (asked > this.#timeLeft) {
       run.messages.warn(

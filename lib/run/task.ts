@@ -79,29 +79,30 @@ export class Task implements JobState {
       if (addon.begin?.(this) === false) return this.run.declined++, {};
     }
     let outcome: Outcome = { error: badUrl };
-    if (!badUrl) outcome = wanted ? this.#finish(await strategy(this)) : this.#finish({});
+    if (!badUrl) outcome = this.#finish(wanted ? await strategy(this) : {});
     if (outcome.error) await this.#report(outcome.error, outcome.transfer);
     for (const addon of addons) addon.end?.(this, outcome);
     return outcome;
   }
 
   /** One transfer, with the progress meter. */
-  async attempt(variation?: Variation): Promise<Attempt> {
-    const transfer = this.newTransfer(variation);
-    const { resumeFrom } = transfer.request;
-    const stopMeter = this.watch(transfer.info, resumeFrom === "auto" ? 0 : resumeFrom);
+  async attempt(): Promise<Attempt> {
+    const transfer = this.newTransfer();
+    const stopMeter = this.watch(transfer.info);
     const attempt = await this.complete(transfer);
     stopMeter?.(attempt.error !== undefined);
     return attempt;
   }
 
   /** Shows progress until the result is called, unless that would mix with the body. */
-  watch(counters: Counters, offset: number): ((failed: boolean) => void) | undefined {
+  watch(counters: Counters): ((failed: boolean) => void) | undefined {
     const { meter } = this.operation;
     if (!meter) return undefined;
     const printsBody = this.sink.onTerminal && (!this.upload || this.url.scheme.startsWith("http"));
     const hidden = !this.run.sharedMeter && (printsBody || this.job.uploadFile === ".");
-    return hidden ? undefined : meter.watch(counters, offset);
+    return hidden
+      ? undefined
+      : meter.watch(counters, this.resumeFrom === "auto" ? 0 : this.resumeFrom);
   }
 
   newTransfer(variation: Variation = {}): Transfer {
@@ -203,10 +204,8 @@ export class Task implements JobState {
   }
 
   #finish(outcome: Outcome): Outcome {
-    const unchanged = outcome.transfer?.info.conditionUnmet ?? true;
-    const ending: Ending = outcome.error ? "failed" : unchanged ? "unchanged" : "complete";
     try {
-      this.sink.finish(ending);
+      this.sink.finish(endingOf(outcome));
       return outcome;
     } catch (error) {
       return { transfer: outcome.transfer, error: outcome.error ?? expected(error) };
@@ -224,9 +223,15 @@ export class Task implements JobState {
   }
 }
 
+function endingOf({ transfer, error }: Outcome): Ending {
+  if (error) return error.code === Exit.ChecksumMismatch ? "corrupt" : "failed";
+  return !transfer || transfer.info.conditionUnmet ? "unchanged" : "complete";
+}
+
 function withQuery(url: Url, added: ByteString): Url {
   const separator = !url.query || url.query.endsWith("&") ? "" : "&";
-  return { ...url, query: (url.query ?? "") + separator + added };
+  const normalized = added.replace(/%[0-9a-f]{2}/gi, (escape) => escape.toUpperCase());
+  return { ...url, query: (url.query ?? "") + separator + normalized };
 }
 
 /** Anything but a CurlError is a bug, and goes on up. */

@@ -14,7 +14,6 @@ export class VerifiedDestination implements Destination {
   readonly #checksum: Checksum;
   /** Of all the content. Absent after a resume, when the part file must be read instead. */
   #hash?: Hash;
-  #corrupt = false;
 
   constructor(inner: Staged, checksum: Checksum) {
     this.#inner = inner;
@@ -49,7 +48,6 @@ export class VerifiedDestination implements Destination {
   verify(): void {
     this.#hash ??= hashOfFile(this.#inner.partName!, this.#checksum);
     const error = mismatch(this.#hash, this.#checksum);
-    this.#corrupt = error !== undefined;
     if (error) throw error;
   }
 
@@ -57,10 +55,11 @@ export class VerifiedDestination implements Destination {
     try {
       if (ending === "complete") this.verify();
     } catch (error) {
-      this.#inner.finish(this.#corrupt ? "corrupt" : "failed");
+      const wrong = error instanceof CurlError && error.code === Exit.ChecksumMismatch;
+      this.#inner.finish(wrong ? "corrupt" : "failed");
       throw error;
     }
-    this.#inner.finish(this.#corrupt ? "corrupt" : ending);
+    this.#inner.finish(ending);
     // Success vouches for the file, also when it was not fetched again.
     if (ending === "unchanged" && this.name !== undefined && statIfExists(this.name)?.isFile) {
       const error = checkFile(this.name, this.#checksum);
@@ -70,7 +69,6 @@ export class VerifiedDestination implements Destination {
 
   #resetHash(): void {
     this.#hash = this.length === 0 ? createHash(this.#checksum.algorithm) : undefined;
-    this.#corrupt = false;
   }
 }
 

@@ -1,8 +1,9 @@
 import { type ByteString, lowerAscii } from "../../core/bytes.ts";
 import type { Header } from "../../core/events.ts";
-import { bracketed } from "../../core/host.ts";
+import { bracketed, toAsciiHost } from "../../core/host.ts";
 import type { TransferInfo } from "../../core/info.ts";
 import { DEFAULT_PORTS } from "../../core/schemes.ts";
+import type { Transfer } from "../../core/transfer.ts";
 import { formatUrl, parseUrl, type Url } from "../../core/url.ts";
 import { CURL_VERSION, PACKAGE_NAME, PACKAGE_VERSION } from "../../core/version.ts";
 import type { JobState, Outcome } from "../addon.ts";
@@ -69,6 +70,11 @@ function givenUrl({ state }: Facts): Url | undefined {
   }
 }
 
+/** The last URL, with an international host name as the user wrote it. */
+function effectiveUrl({ url, request: { url: { host } } }: Transfer): Url {
+  return url.host !== host && url.host === toAsciiHost(host) ? { ...url, host } : url;
+}
+
 /** In the order of `%{json}`. */
 const VARIABLES: ReadonlyMap<string, Variable> = new Map(Object.entries({
   certs: text(({ info }) => info.certificates.map((one) => one.replace(/\n?$/, "\n")).join("")),
@@ -119,8 +125,10 @@ const VARIABLES: ReadonlyMap<string, Variable> = new Map(Object.entries({
   tls_earlydata: count(({ info }) => info.earlyDataBytes),
   url: text(({ state }) => state.urlText),
   ...urlParts("url", givenUrl),
-  url_effective: text(({ transfer, state }) => transfer ? formatUrl(transfer.url) : state.urlText),
-  ...urlParts("urle", (facts) => facts.transfer?.url ?? givenUrl(facts)),
+  url_effective: text(({ transfer, state }) =>
+    transfer ? formatUrl(effectiveUrl(transfer)) : state.urlText
+  ),
+  ...urlParts("urle", (facts) => facts.transfer ? effectiveUrl(facts.transfer) : givenUrl(facts)),
   urlnum: count(({ state }) => state.job.urlNumber),
   xfer_id: count(({ state }) => state.id),
 }));

@@ -1,7 +1,7 @@
 import type { Settings } from "../../core/settings/settings.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { Outcome } from "../../output/addon.ts";
-import { Backoff, retryCount, withRetries } from "../retry.ts";
+import { Backoff, withRetries } from "../retry.ts";
 import { type Attempt, expected, type Task } from "../task.ts";
 import type { Segments } from "./segments.ts";
 import { spokeHttp } from "./source_version.ts";
@@ -46,7 +46,7 @@ class Download {
     const [, first, last] = SINGLE_RANGE.exec(range)!;
     this.#task = task;
     this.#splitter = splitter;
-    this.#backoff = new Backoff(task, retryCount(task.settings));
+    this.#backoff = new Backoff(task);
     this.#origin = {
       start: continueAt === "auto" ? 0 : continueAt || Number(first),
       end: last ? Number(last) + 1 : Infinity,
@@ -57,7 +57,7 @@ class Download {
   async fetch(): Promise<Outcome> {
     const task = this.#task;
     const started = performance.now();
-    const stopMeter = task.watch(this.#progress, Number(task.resumeFrom));
+    const stopMeter = task.watch(this.#progress);
     let attempt = await this.#pass();
     try {
       while (this.#mustStartOver(attempt)) attempt = await this.#pass();

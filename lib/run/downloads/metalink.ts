@@ -16,7 +16,8 @@ const MAX_DOCUMENT = 10 * 1024 * 1024;
 /** `--metalink`: fetches the files that the job's URL lists. The last failure is the result. */
 export async function performMetalink(job: Job, run: Run): Promise<ExitCode> {
   const document = new DocumentBuffer();
-  const task = await newTask(documentJob(job), run);
+  const listJob = documentJob(job);
+  const task = new Task(run, await run.operationFor(listJob.settings), listJob);
   task.sink.destination = document;
   const { error } = await task.perform();
   if (error) return error.code;
@@ -32,10 +33,6 @@ export async function performMetalink(job: Job, run: Run): Promise<ExitCode> {
   return code;
 }
 
-async function newTask(job: Job, run: Run): Promise<Task> {
-  return new Task(run, await run.operationFor(job.settings), job);
-}
-
 /** The options about the output are meant for the listed files, not for the list. */
 function documentJob(job: Job): Job {
   const { settings } = job;
@@ -44,7 +41,7 @@ function documentJob(job: Job): Job {
     output: { kind: "discard" },
     settings: {
       ...followingRedirects(settings),
-      output: { dumpHeader: settings.output.dumpHeader },
+      output: {},
       extras: { ...settings.extras, atomic: false, segments: undefined, pretty: false },
       continueAt: undefined,
       timeCondition: undefined,
@@ -58,32 +55,40 @@ function followingRedirects(settings: Settings): Settings {
 }
 
 async function performFile(file: MetalinkFile, job: Job, source: Url, run: Run): Promise<ExitCode> {
-  const { settings, output } = job;
-  const listedName = output.kind !== "file" && output.kind !== "discard";
   try {
-    if (listedName && isAlreadyThere(file, settings, run)) return Exit.Ok;
-  } catch (error) {
-    run.messages.failure(expected(error));
-    return expected(error).code;
+    if (usesListedName(job) && isAlreadyThere(file, job.settings, run)) return Exit.Ok;
+  } catch (thrown) {
+    const error = expected(thrown);
+    run.messages.failure(error);
+    return error.code;
   }
-  const fileJob: Job = {
+  if (!file.checksum) run.messages.warn(`The Metalink gives no hash to check ${file.name} with`);
+  const operation = await run.operationFor(job.settings);
+  const strategy = fromMirrors(file, source, operation.strategy);
+  const { error } = await new Task(run, { ...operation, strategy }, fileJob(file, job)).perform();
+  return error?.code ?? Exit.Ok;
+}
+
+function usesListedName({ output }: Job): boolean {
+  return output.kind === "default" || output.kind === "remote-name";
+}
+
+function fileJob({ name, checksum }: MetalinkFile, job: Job): Job {
+  const { settings } = job;
+  const createDirs = settings.output.createDirs || (usesListedName(job) && name.includes("/"));
+  return {
     ...job,
-    output: listedName ? { kind: "file", name: file.name } : output,
-    checksum: file.checksum,
+    output: usesListedName(job) ? { kind: "file", name } : job.output,
+    checksum,
     settings: {
       ...followingRedirects(settings),
-      output: {
-        ...settings.output,
-        createDirs: settings.output.createDirs || (listedName && file.name.includes("/")),
-      },
+      output: { ...settings.output, createDirs },
       extras: { ...settings.extras, atomic: true },
+      customRequest: undefined,
+      postData: undefined,
+      form: undefined,
     },
   };
-  if (!file.checksum) run.messages.warn(`The Metalink gives no hash to check ${file.name} with`);
-  const operation = await run.operationFor(fileJob.settings);
-  const strategy = fromMirrors(file, source, operation.strategy);
-  const { error } = await new Task(run, { ...operation, strategy }, fileJob).perform();
-  return error?.code ?? Exit.Ok;
 }
 
 /** A name from a server replaces no file unless the user says what to do. Throws exit 23. */

@@ -5,7 +5,7 @@ import type { Transfer } from "../../core/transfer.ts";
 import type { Outcome } from "../../output/addon.ts";
 import { folderOf } from "../../output/folders.ts";
 import { Spool } from "../../output/staging/spool.ts";
-import { Backoff, retryCount } from "../retry.ts";
+import { Backoff } from "../retry.ts";
 import { type Attempt, expected, type Task } from "../task.ts";
 import { type Progress, resuming } from "./download.ts";
 import { spokeHttp } from "./source_version.ts";
@@ -98,7 +98,7 @@ export class Segments {
     const spool = new Spool(onDisk ? folderOf(name) || "." : undefined);
     const span = new Span(task, {
       settings,
-      backoff: new Backoff(task, retryCount(settings)),
+      backoff: new Backoff(task),
       start,
       end,
       version: this.#lead.version,
