@@ -8,7 +8,13 @@ import {
   type MultiplexedChannel,
   Unprocessed,
 } from "../http/channel.ts";
-import { reportRequest, reportSentWhole, requestFields, ResponseChecker } from "./messages.ts";
+import {
+  checkerFor,
+  reportRequest,
+  reportSentWhole,
+  requestFields,
+  responseOn,
+} from "./messages.ts";
 import { Http2Session } from "./session.ts";
 import type { Http2Stream } from "./stream.ts";
 import type { Upload } from "./upload.ts";
@@ -79,52 +85,27 @@ export class Http2Channel implements MultiplexedChannel {
     }
     this.#reserved--;
     const fields = requestFields(request, transfer);
-    const stream = transfer.hold(session.open(checkerFor(request, transfer), fields, !body));
+    const stream = transfer.hold(session.open(checkerFor("2", request, transfer), fields, !body));
     if (stream.id === 1) transfer.note("using HTTP/2");
     reportRequest(request, fields, { version: "2", id: stream.id }, transfer);
     const upload = uploads && new uploads.Upload(stream, body, request.expectContinue, transfer);
     if (upload) stream.onRetired = () => upload.stop();
     else reportSentWhole(transfer);
-    return responseOn(stream, transfer, upload);
+    return answerOn(stream, transfer, upload);
   }
 
   /** The response to the HTTP/1.1 request that upgraded the connection. */
   adopt(request: HttpRequest, transfer: Transfer): Promise<HttpResponse> {
-    return responseOn(transfer.hold(this.#session.open(checkerFor(request, transfer))), transfer);
+    const stream = this.#session.open(checkerFor("2", request, transfer));
+    return answerOn(transfer.hold(stream), transfer);
   }
 }
 
-function checkerFor({ headOnly, method }: HttpRequest, transfer: Transfer): ResponseChecker {
-  return new ResponseChecker("2", transfer, headOnly || method === "HEAD" ? "head" : "body");
-}
-
-async function responseOn(
+async function answerOn(
   stream: Http2Stream,
   transfer: Transfer,
   upload?: Upload,
 ): Promise<HttpResponse> {
   stream.buffered = Boolean(transfer.settings.limitRate);
-  const { version, status, reason, headers } = await stream.head;
-  upload?.answered(status);
-  const abandon = () => {
-    transfer.release(stream);
-    stream.close();
-  };
-  return {
-    version,
-    status,
-    reason,
-    headers,
-    size: stream.response.size,
-    abandon,
-    async readBody(consume) {
-      try {
-        await stream.read(consume);
-        stream.response.reportTrailers();
-        if (upload) await upload.finished();
-      } finally {
-        abandon();
-      }
-    },
-  };
+  return responseOn(stream, await stream.head, transfer, upload);
 }

@@ -7,10 +7,21 @@ import { bracketed } from "../../core/host.ts";
 import { listItems } from "../../core/http/head_parser.ts";
 import type { HeaderOrigin, Transfer } from "../../core/transfer.ts";
 import { formatUrl } from "../../core/url.ts";
-import type { HttpRequest, ResponseHead } from "../http/channel.ts";
+import type { BodyConsumer, HttpRequest, HttpResponse, ResponseHead } from "../http/channel.ts";
+import type { Upload } from "./upload.ts";
 
 type Version = "2" | "3";
 export type RequestHead = Pick<HttpRequest, "method" | "scheme" | "target" | "lines">;
+
+/** The stream of one request, in either version. */
+export interface RequestStream {
+  readonly response: ResponseChecker;
+  /** Hands over the response's body. */
+  read(consume: BodyConsumer): Promise<void>;
+  /** Sends part of the request's body. Resolves to false when the stream takes no more. */
+  write(bytes: Uint8Array, last: boolean): Promise<boolean>;
+  close(reason?: unknown): void;
+}
 
 /** The most header bytes in one transfer, over all its redirects and 1xx responses. */
 const MAX_TRANSFER_HEADERS = 6000 * 1024;
@@ -78,6 +89,38 @@ export function reportRequest(
 export function reportSentWhole(transfer: Transfer): void {
   transfer.mark("postTransfer");
   transfer.note("Request completely sent off");
+}
+
+export function checkerFor(
+  version: Version,
+  { headOnly, method }: HttpRequest,
+  transfer: Transfer,
+): ResponseChecker {
+  return new ResponseChecker(version, transfer, headOnly || method === "HEAD" ? "head" : "body");
+}
+
+/** The response on a stream that the transfer holds, once its head has come. */
+export function responseOn(
+  stream: RequestStream,
+  { version, status, reason, headers }: ResponseHead,
+  transfer: Transfer,
+  upload?: Upload,
+): HttpResponse {
+  upload?.answered(status);
+  const abandon = () => {
+    transfer.release(stream);
+    stream.close();
+  };
+  const readBody = async (consume: BodyConsumer) => {
+    try {
+      await stream.read(consume);
+      stream.response.reportTrailers();
+      if (upload) await upload.finished();
+    } finally {
+      abandon();
+    }
+  };
+  return { version, status, reason, headers, size: stream.response.size, abandon, readBody };
 }
 
 /** Checks the parts of one response as they come, and reports its headers to the transfer. */

@@ -1,19 +1,11 @@
 import type { BodySource } from "../../core/body.ts";
 import { NO_BYTES } from "../../core/bytes.ts";
 import type { Transfer } from "../../core/transfer.ts";
-import type { ResponseChecker } from "./messages.ts";
-
-/** The sending side of an HTTP/2 or HTTP/3 stream. */
-export interface UploadStream {
-  readonly response: ResponseChecker;
-  /** Resolves to false when the stream takes no more. */
-  write(bytes: Uint8Array, last: boolean): Promise<boolean>;
-  close(reason: unknown): void;
-}
+import type { RequestStream } from "./messages.ts";
 
 /** Sends a request's body on a stream, while the response is being read. */
 export class Upload {
-  #stream: UploadStream;
+  #stream: RequestStream;
   #transfer: Transfer;
   #permission = Promise.withResolvers<void>();
   #ended = Promise.withResolvers<void>();
@@ -22,7 +14,12 @@ export class Upload {
   #complete = false;
   #sourceFailure?: unknown;
 
-  constructor(stream: UploadStream, body: BodySource, expectContinue: boolean, transfer: Transfer) {
+  constructor(
+    stream: RequestStream,
+    body: BodySource,
+    expectContinue: boolean,
+    transfer: Transfer,
+  ) {
     this.#stream = stream;
     this.#transfer = transfer;
     stream.response.onContinue = this.#permission.resolve;

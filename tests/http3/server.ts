@@ -1,0 +1,96 @@
+import { fromBytes, toBytes } from "../../lib/core/bytes.ts";
+import { encodeFrame, Frame, FrameParser } from "../../lib/protocols/http3/frames.ts";
+import { decodeFields, encodeFields } from "../../lib/protocols/http3/qpack.ts";
+import { fieldsOf } from "../http2/server.ts";
+import { curl, type RunOptions } from "../support/curl.ts";
+import { CA_FILE, CERT_FILE, KEY_FILE } from "../support/server.ts";
+
+export const frame = (type: number, text = "") => fromBytes(encodeFrame(type, toBytes(text)));
+export const headers = (...lines: string[]) => frame(Frame.Headers, encodeFields(fieldsOf(lines)));
+export const data = (text: string) => frame(Frame.Data, text);
+export const OK = headers(":status: 200");
+
+/** The server's end of one request. */
+export class Http3Request {
+  lines: string[];
+  #parts;
+  #writer;
+
+  constructor(
+    stream: Deno.QuicBidirectionalStream,
+    public quic: Deno.QuicConn,
+    public control: (frames: string) => Promise<void>,
+  ) {
+    const parser = new FrameParser();
+    this.#writer = stream.writable.getWriter();
+    this.#parts = (async function* () {
+      for await (const bytes of stream.readable) yield* parser.push(bytes);
+    })();
+  }
+
+  async readHead() {
+    const fields = decodeFields((await this.#parts.next()).value.payload);
+    this.lines = fields.map(({ name, value }) => `${name}: ${value}`);
+    return this;
+  }
+
+  async body() {
+    let text = "";
+    for await (const { payload } of this.#parts) text += fromBytes(payload);
+    return text;
+  }
+
+  send(...frames: string[]) {
+    return this.#writer.write(toBytes(frames.join("")));
+  }
+
+  async end(...frames: string[]) {
+    await this.send(...frames);
+    await this.#writer.close();
+  }
+}
+
+/** A scripted HTTP/3 server. The script runs for each request, with its connection's number. */
+export function serveHttp3(script: (request: Http3Request, index: number) => unknown, port = 0) {
+  const endpoint = new Deno.QuicEndpoint({ hostname: "127.0.0.1", port });
+  const listener = endpoint.listen({
+    cert: Deno.readTextFileSync(CERT_FILE),
+    key: Deno.readTextFileSync(KEY_FILE),
+    alpnProtocols: ["h3"],
+  });
+  const talks = [];
+  const clientLeft = () => {};
+  const talk = async (incoming: Deno.QuicIncoming, index: number) => {
+    const quic = await incoming.accept();
+    const writer = (await quic.createUnidirectionalStream()).getWriter();
+    const control = (frames: string) => writer.write(toBytes(frames));
+    await control("\0" + frame(Frame.Settings));
+    for await (const stream of quic.incomingBidirectionalStreams) {
+      const request = new Http3Request(stream, quic, control);
+      talks.push(request.readHead().then(() => script(request, index)).catch(clientLeft));
+    }
+  };
+  let connections = 0;
+  talks.push(
+    (async () => {
+      for await (const incoming of listener) {
+        talks.push(talk(incoming, connections++).catch(clientLeft));
+      }
+    })().catch(clientLeft),
+  );
+  const url = `https://127.0.0.1:${endpoint.addr.port}`;
+  return {
+    url,
+    port: endpoint.addr.port,
+    get connections() {
+      return connections;
+    },
+    run: (args: string[] = [], options?: RunOptions) =>
+      curl(["-sS", "--http3-only", "--cacert", CA_FILE, ...args, url], options),
+    async [Symbol.asyncDispose]() {
+      listener.stop();
+      endpoint.close();
+      await Promise.all(talks);
+    },
+  };
+}

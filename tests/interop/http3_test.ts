@@ -1,0 +1,66 @@
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { curl, tempFolder } from "../support/curl.ts";
+import { CA_FILE, CERT_FILE, freePort, KEY_FILE } from "../support/server.ts";
+import { curlWithPeakMemory, sha256OfFile, startDaemon, writeLargeFile } from "./support/daemon.ts";
+import { startNginx } from "./support/nginx.ts";
+
+const HTTP3 = ["-sS", "--cacert", CA_FILE, "--http3-only"];
+
+/** caddy on one loopback port, in front of nginx, which serves `root` and takes PUT into it. */
+async function startCaddy() {
+  const stack = new AsyncDisposableStack();
+  const folder = stack.use(tempFolder());
+  const nginx = stack.use(await startNginx());
+  const port = freePort();
+  const proxy = { handler: "reverse_proxy", upstreams: [{ dial: new URL(nginx.http).host }] };
+  const server = {
+    listen: [`127.0.0.1:${port}`],
+    automatic_https: { disable: true },
+    tls_connection_policies: [{}],
+    routes: [{ handle: [proxy] }],
+  };
+  const tls = {
+    certificates: { load_files: [{ certificate: CERT_FILE, key: KEY_FILE }] },
+    disable_ocsp_stapling: true,
+  };
+  const config = folder.write(
+    "caddy.json",
+    JSON.stringify({
+      admin: { disabled: true, config: { persist: false } },
+      apps: { tls, http: { servers: { server } } },
+    }),
+  );
+  const options = { clearEnv: true, env: { HOME: folder.path } };
+  stack.use(await startDaemon("caddy", ["run", "--config", config], port, options));
+  return Object.assign(stack, { url: `https://localhost:${port}`, root: nginx.root });
+}
+
+Deno.test("HTTP/3 with caddy: headers, HEAD, ranges, -Z and Alt-Svc", async () => {
+  await using caddy = await startCaddy();
+  using folder = tempFolder();
+  Deno.writeTextFileSync(`${caddy.root}/file`, "hello");
+  const url = `${caddy.url}/file`;
+  const { stdout, stderr } = await curl([...HTTP3, "-i", url]);
+  assertMatch(stdout, /^HTTP\/3 200 \r\n.*content-type: text\/plain\r\n.*\r\nhello$/s, stderr);
+  assertMatch((await curl([...HTTP3, "-I", url])).stdout, /content-length: 5\r\n.*\r\n$/s);
+  assertEquals((await curl([...HTTP3, "-r", "1-2", url])).stdout, "el");
+  assertEquals((await curl([...HTTP3, "-Z", `${url}?[1-500]`])).stdout, "hello".repeat(500));
+  const learning = await curl([
+    ...["--cacert", CA_FILE, "--alt-svc", `${folder.path}/cache`, "-4", "-w", "%{http_version}"],
+    ...["--happy-eyeballs-timeout-ms", "60000", url, url],
+  ]);
+  assertEquals(learning.stdout, "hello2hello3");
+});
+
+Deno.test("1 GiB goes down and up over HTTP/3 in under 128 MB", async () => {
+  await using caddy = await startCaddy();
+  using folder = tempFolder();
+  const hash = writeLargeFile(`${caddy.root}/large`, 1024);
+  const copy = `${folder.path}/copy`;
+  const down = await curlWithPeakMemory([...HTTP3, "-o", copy, `${caddy.url}/large`]);
+  assertEquals(await sha256OfFile(copy), hash, down.stderr);
+  Deno.removeSync(`${caddy.root}/large`);
+  const up = await curlWithPeakMemory([...HTTP3, "-T", copy, `${caddy.url}/back`]);
+  assertEquals(await sha256OfFile(`${caddy.root}/back`), hash, up.stderr);
+  assert(Math.max(down.peakMb, up.peakMb) < 128, `${down.peakMb} and ${up.peakMb} MB`);
+});
