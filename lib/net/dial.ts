@@ -3,7 +3,8 @@ import { CurlError, Exit, reasonOf } from "../core/errors.ts";
 import { bracketed } from "../core/host.ts";
 import type { Address } from "../core/info.ts";
 import type { ConnectionSettings } from "../core/settings/connection.ts";
-import type { Transfer } from "../core/transfer.ts";
+import { startTimer } from "../core/timer.ts";
+import type { Closable, Transfer } from "../core/transfer.ts";
 import { Connection } from "./connection.ts";
 import { familyOf } from "./dns/resolver.ts";
 import type { Endpoint } from "./route.ts";
@@ -65,7 +66,9 @@ function needsCustomSocket(settings: ConnectionSettings): boolean {
 }
 
 const openTcp: Opener = async (transfer, { host, port, zone }, signal) => {
-  const conn = await Deno.connect({ hostname: zone ? `${host}%${zone}` : host, port, signal });
+  // The runtime refuses a zone on an address that needs none.
+  const hostname = zone && /^fe[89ab].:/.test(host) ? `${host}%${zone}` : host;
+  const conn = await Deno.connect({ hostname, port, signal });
   tune(conn, transfer.settings.connection);
   return new Connection(new SocketStream(conn), addressOf(conn.localAddr), { host, port });
 };
@@ -79,7 +82,7 @@ export function tune(conn: Deno.TcpConn, settings: ConnectionSettings): void {
 }
 
 /** IPv6 first, and then the two families in turn (RFC 8305). */
-function alternateFamilies(targets: readonly Endpoint[]): Endpoint[] {
+export function alternateFamilies(targets: readonly Endpoint[]): Endpoint[] {
   const [six, four] = [6, 4].map((family) => targets.filter((t) => familyOf(t.host) === family));
   return targets.flatMap((_, at) => [six[at], four[at]]).filter(Boolean);
 }
@@ -88,13 +91,13 @@ function alternateFamilies(targets: readonly Endpoint[]): Endpoint[] {
 function race(transfer: Transfer, waiting: Endpoint[], open: Opener): Promise<Connection> {
   const { promise, resolve, reject } = Promise.withResolvers<Connection>();
   const running = new Set<AbortController>();
-  let timer: ReturnType<typeof setTimeout> | undefined;
+  let timer: Closable | undefined;
   let over = false;
   const contest = transfer.hold({ close: () => end(() => reject(transfer.failure)) });
 
   function end(settle: () => void): void {
     over = true;
-    if (timer) clearTimeout(timer);
+    timer?.close();
     for (const attempt of running) attempt.abort();
     transfer.release(contest);
     settle();
@@ -104,9 +107,9 @@ function race(transfer: Transfer, waiting: Endpoint[], open: Opener): Promise<Co
     const target = waiting.shift()!;
     const attempt = new AbortController();
     running.add(attempt);
-    if (timer) clearTimeout(timer);
+    timer?.close();
     if (waiting.length) {
-      timer = setTimeout(tryNext, transfer.settings.connection.happyEyeballsDelay);
+      timer = startTimer(transfer.settings.connection.happyEyeballsDelay, tryNext);
     }
     transfer.note(`  Trying ${bracketed(target.host)}:${target.port}...`);
     try {

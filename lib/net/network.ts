@@ -2,6 +2,7 @@ import type { ByteString } from "../core/bytes.ts";
 import { CurlError, Exit } from "../core/errors.ts";
 import { lazy } from "../core/lazy.ts";
 import type { Process } from "../core/process.ts";
+import { startTimer } from "../core/timer.ts";
 import type { Closable, Transfer } from "../core/transfer.ts";
 import type { Connection, StartTlsOptions } from "./connection.ts";
 import { dial, dialUnix } from "./dial.ts";
@@ -38,6 +39,11 @@ export class Network {
     this.hooks = hooks;
   }
 
+  /** The next number for `-v` and `%{conn_id}`. */
+  newConnectionId(): number {
+    return this.#nextId++;
+  }
+
   /** A host's addresses, by `--resolve`, the cache, DoH or DNS. A failure is exit 6. */
   resolve(transfer: Transfer, host: ByteString, port: number): Promise<string[]> {
     return this.#resolver.resolve(transfer, host, port);
@@ -53,7 +59,7 @@ export class Network {
     const deadline = connectDeadline(transfer);
     try {
       await this.#resolver.learnOverrides(transfer);
-      const id = secondary ? transfer.info.connectionId ?? -1 : this.#nextId++;
+      const id = secondary ? transfer.info.connectionId ?? -1 : this.newConnectionId();
       const connection = await this.#reach(transfer, route, { secondary });
       connection.id = id;
       if (!secondary) transfer.info.connectionId = id;
@@ -115,12 +121,12 @@ export class Network {
 /** Aborts the transfer at `--connect-timeout`, unless the result is closed before. */
 function connectDeadline(transfer: Transfer): Closable {
   const started = performance.now();
-  const timer = setTimeout(() => {
+  const limit = transfer.settings.connection.connectTimeout || DEFAULT_CONNECT_TIMEOUT;
+  return transfer.hold(startTimer(limit, () => {
     const step = transfer.info.times.nameLookup === undefined ? "Resolving" : "Connection";
     const elapsed = Math.round(performance.now() - started);
     transfer.abort(new CurlError(Exit.Timeout, `${step} timed out after ${elapsed} milliseconds`));
-  }, Math.min(transfer.settings.connection.connectTimeout || DEFAULT_CONNECT_TIMEOUT, 2 ** 31 - 1));
-  return transfer.hold({ close: () => clearTimeout(timer) });
+  }));
 }
 
 function noteEstablished(

@@ -105,7 +105,10 @@ function keyOf(route: Omit<Route, "key">, { url, settings }: Transfer): string {
     route.zone,
     settings.tls,
   ];
-  const { tls, http2, authSchemes } = settings.proxy;
-  const proxy = route.proxy && [route.proxy, tls, http2, authSchemes];
-  return JSON.stringify([server, proxy, route.socks, socket]);
+  const { tls, http2, authSchemes, headers, serviceName, socks5Basic, socks5Gssapi } =
+    settings.proxy;
+  const proxy = route.proxy &&
+    [route.proxy, tls, http2, authSchemes, serviceName, route.forwarding || headers];
+  const socks = route.socks && [route.socks, socks5Basic, socks5Gssapi, serviceName];
+  return JSON.stringify([server, proxy, socks, socket]);
 }

@@ -5,7 +5,7 @@ import { familyOf } from "../dns/resolver.ts";
 import type { Endpoint, Proxy } from "../route.ts";
 import type { Journey } from "./chain.ts";
 import { connectSocks4 } from "./socks4.ts";
-import { connectSocks5 } from "./socks5.ts";
+import { connectSocks5, logInSocks5 } from "./socks5.ts";
 
 /** Has a SOCKS proxy connect to the target. Whatever goes wrong in the dialogue is exit 97. */
 export async function askSocks(
@@ -15,14 +15,16 @@ export async function askSocks(
   target: Endpoint,
 ): Promise<void> {
   const { transfer } = journey;
-  const resolvesNames = proxy.kind === "socks4a" || proxy.kind === "socks5h";
-  const host = resolvesNames ? target.host : await resolveHere(journey, proxy, target);
   const version = proxy.kind.startsWith("socks4") ? 4 : 5;
-  const place = resolvesNames && !parseIp(host) ? "remotely" : "locally";
-  transfer.note(`SOCKS${version} connect to ${bracketed(host)}:${target.port} (${place} resolved)`);
   try {
-    if (version === 4) await connectSocks4(connection, proxy, { host, port: target.port });
-    else await connectSocks5(transfer, connection, proxy, { host, port: target.port });
+    if (version === 5) await logInSocks5(transfer, connection, proxy);
+    const resolvesNames = proxy.kind === "socks4a" || proxy.kind === "socks5h";
+    const host = resolvesNames ? target.host : await resolveHere(journey, proxy, target);
+    const { port } = target;
+    const place = resolvesNames && !parseIp(host) ? "remotely" : "locally";
+    transfer.note(`SOCKS${version} connect to ${bracketed(host)}:${port} (${place} resolved)`);
+    if (version === 5) await connectSocks5(connection, { host, port });
+    else await connectSocks4(connection, proxy, { host, port });
   } catch (cause) {
     const { code, message } = asCurlError(cause, Exit.Proxy, "SOCKS failure");
     throw new CurlError(code === Exit.NotBuiltIn ? code : Exit.Proxy, message, { cause });

@@ -24,21 +24,26 @@ const REFUSALS: Record<number, string> = {
   8: "address type not supported",
 };
 
-/** The dialogue of RFC 1928. */
-export async function connectSocks5(
+/** The first half of RFC 1928's dialogue. */
+export async function logInSocks5(
   transfer: Transfer,
   stream: BufferedStream,
   proxy: Proxy,
-  target: Endpoint,
 ): Promise<void> {
-  const request = pack(5, CONNECT, 0, encodeHost(target.host), uint16(target.port));
   const method = await agreeOnMethod(stream, methodsToOffer(transfer.settings.proxy, proxy));
   if (method === Method.Password) await sendPassword(stream, proxy.credentials!);
   if (method === Method.Gssapi) {
     await (await import("./socks_gssapi.ts")).logInWithGssapi(transfer, stream, proxy.host);
   }
-  await stream.writeText(request);
-  await readOutcome(stream, target.host);
+}
+
+/** The second half, after which the stream leads to the target. */
+export async function connectSocks5(
+  stream: BufferedStream,
+  { host, port }: Endpoint,
+): Promise<void> {
+  await stream.writeText(pack(5, CONNECT, 0, encodeHost(host), uint16(port)));
+  await readOutcome(stream, host);
 }
 
 function encodeHost(host: ByteString): ByteString {

@@ -2,7 +2,7 @@ import { HttpAuth } from "../../auth/http_auth.ts";
 import type { ByteString } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
 import { bracketed } from "../../core/host.ts";
-import { UserHeaders } from "../../protocols/http/user_headers.ts";
+import { UserHeaders } from "../../core/http/user_headers.ts";
 import type { Settings } from "../../core/settings/settings.ts";
 import { CURL_VERSION } from "../../core/version.ts";
 import { Connection } from "../connection.ts";
@@ -10,6 +10,8 @@ import type { Proxy } from "../route.ts";
 import type { Journey } from "./chain.ts";
 import { aborted, closesAfter, sendConnect, skipBody } from "./http_connect.ts";
 import type { TunnelReply } from "./tunnel_types.ts";
+
+const FRAMING_HEADERS = ["Content-Length", "Transfer-Encoding"];
 
 /** Asks an HTTP proxy for a tunnel to the route's peer, and logs in as it demands. */
 export async function openTunnel(
@@ -95,6 +97,10 @@ async function staysOpen(connection: Connection, reply: TunnelReply): Promise<bo
 
 /** From here on the connection leads to the server, and the proxy's TLS is only its transport. */
 function enter({ transfer }: Journey, connection: Connection, reply: TunnelReply): Connection {
+  for (const { name } of reply.headers) {
+    const framing = FRAMING_HEADERS.find((known) => known.toLowerCase() === name.toLowerCase());
+    if (framing) transfer.note(`Ignoring ${framing} in CONNECT ${reply.status} response`);
+  }
   transfer.note(`CONNECT tunnel established, response ${reply.status}`);
   if (reply.stream) {
     transfer.release(connection);
