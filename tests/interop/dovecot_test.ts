@@ -1,6 +1,6 @@
 import { assertEquals, assertStringIncludes } from "@std/assert";
 import { curl, tempFolder } from "../support/curl.ts";
-import { CA_FILE, CERT_FILE, KEY_FILE, reply, serveHttp } from "../support/server.ts";
+import { CA_FILE, CERT_FILE, freePort, KEY_FILE, reply, serveHttp } from "../support/server.ts";
 import { assertSameAsCurl } from "./support/compare.ts";
 import { curlWithPeakMemory, sha256OfFile } from "./support/daemon.ts";
 import { startDovecot } from "./support/dovecot.ts";
@@ -102,6 +102,26 @@ Deno.test("Dovecot accepts each password mechanism", async () => {
   assertEquals(apop.stdout, FIRST);
 });
 
+Deno.test("Dovecot's SMTP service checks a login after STARTTLS", async () => {
+  const port = freePort();
+  await using dovecot = await startDovecot(
+    [FIRST],
+    `protocols = imap submission
+    service submission-login {
+      inet_listener submission {
+        port = ${port}
+      }
+    }`,
+  );
+  const args = [...ALICE, `smtp://localhost:${port}/client.test`, "--ssl-reqd"];
+  assertEquals((await assertSameAsCurl([...args, "-u", "alice:wrong"])).code, 67);
+  for (const name of ["PLAIN", "LOGIN", "CRAM-MD5", "DIGEST-MD5", "SCRAM-SHA-256"]) {
+    // With nowhere to pass mail on to, the service hangs up after the login: only its log tells.
+    await curl([...args, "--login-options", `AUTH=${name}`]);
+    await dovecot.logged(`Login: user=<alice>, method=${name},`);
+  }
+});
+
 Deno.test("Dovecot accepts an OAuth token, and refuses a wrong one", async () => {
   using folder = tempFolder();
   Deno.chmodSync(folder.path, 0o755);
@@ -140,10 +160,14 @@ Deno.test("Dovecot accepts a client certificate by EXTERNAL", async () => {
     ssl_verify_client_cert = yes
     ssl_require_crl = no
     auth_ssl_username_from_cert = yes
-    auth_username_format = alice`,
+    auth_username_format = alice
+    passdb {
+      driver = static
+      args = nopassword=y
+    }`,
   );
   const tls = ["--ssl-reqd", "--cacert", CA_FILE, "--cert", CERT_FILE, "--key", KEY_FILE];
-  await assertLogsIn(dovecot, "EXTERNAL", [...tls, "-u", "localhost:"]);
+  await assertLogsIn(dovecot, "EXTERNAL", [...tls, "--sasl-ir"]);
 });
 
 Deno.test("Dovecot accepts a Kerberos ticket", async () => {

@@ -34,12 +34,13 @@ Deno.test("TFTP gives what curl gives from tftpd-hpa", async () => {
   for (
     const [code, path, ...args] of [
       [0, "/text", "-w", "%{size_download}"],
-      [0, "/text;mode=netascii"],
+      [0, "/text;mode=netascii", "--tftp-no-options"],
+      [42, "/text;mode=netascii"],
       [0, "/text", "--tftp-blksize", "1400"],
       [0, "/blocks", "--tftp-no-options"],
       [0, "/upload", "-T", `${root.path}/blocks`, "-w", "%{size_upload}"],
       [68, "/missing"],
-      [69, "/private", "-T", `${root.path}/blocks`],
+      [71, "/private", "-T", `${root.path}/blocks`],
     ]
   ) assertEquals((await assertSameAsCurl([server.url + path, ...args])).code, code, path);
 });

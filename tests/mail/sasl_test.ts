@@ -133,3 +133,12 @@ Deno.test("DIGEST-MD5 follows the example of RFC 2831", () => {
   assertStringIncludes(value.message, "response=d388dad90d4bbd760a152321f2143af7");
   assertEquals(conversation.next("rspauth=ea40f60335c427b5527b84dbabcdfffd").value.message, "");
 });
+
+Deno.test("NTLM answers the server's challenge with the user's name", async () => {
+  const challenge = "NTLMSSP\0\x02\0\0\0" + "\0".repeat(8) + "\x02\x02\x08\0" + "12345678";
+  const replies = ["334 ", `334 ${btoa(challenge)}`, "235"];
+  const { code, lines } = await logIn("NTLM", replies, "-u", "home\\joe:p");
+  assertEquals(code, 0);
+  assertEquals(lines.slice(1).map((line) => atob(line).charCodeAt(8)), [1, 3]);
+  assertStringIncludes(atob(lines[2]), "homejoe");
+});

@@ -79,7 +79,7 @@ Deno.test("TFTP outputs a repeated block once, and ignores strangers and runts",
 });
 
 Deno.test("each TFTP failure has its exit code", async () => {
-  const errors = [71, 68, 69, 70, 71, 72, 73, 74, 71]
+  const errors = [71, 68, 69, 70, 71, 72, 73, 74, 42, 42]
     .map((exit, code) => [[String.fromCharCode(0, 5, 0, code, 0)], "/f", exit]);
   for (
     const [replies, path, code, ...args] of [

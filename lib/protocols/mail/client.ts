@@ -5,10 +5,10 @@ import type { Transfer } from "../../core/transfer.ts";
 import type { Connection } from "../../net/connection.ts";
 import type { Pooled } from "../../net/pool.ts";
 import type { Route } from "../../net/route.ts";
+import { withinConnectTimeout } from "../connect_timeout.ts";
 import type { Session } from "../session.ts";
 import { Dialogue, Refusal } from "./dialogue.ts";
 
-const DEFAULT_CONNECT_TIMEOUT = 300_000;
 const GOODBYE_TIMEOUT = 2000;
 
 /** What sets one mail protocol apart. `State` is what it remembers about a connection. */
@@ -66,7 +66,8 @@ export async function runMailJob<State>(
   const key = poolKey(transfer, route);
   while (true) {
     const reused = pool.take<MailConnection<State>>(key, transfer);
-    const mail = reused ?? await connect(transfer, session, route, job);
+    const mail = reused ??
+      await withinConnectTimeout(transfer, () => connect(transfer, session, route, job));
     const dialogue = new Dialogue(transfer, mail.connection);
     transfer.mark("preTransfer");
     try {
@@ -89,15 +90,8 @@ async function connect<State>(
 ): Promise<MailConnection<State>> {
   const tls = usesTls(transfer.url.scheme);
   const connection = await session.network.connect(transfer, route, { tls });
-  const dialogue = new Dialogue(transfer, connection);
-  // The greeting and the login count as connecting.
-  const state = await dialogue.within(connectTimeLeft(transfer), job.open(dialogue));
+  const state = await job.open(new Dialogue(transfer, connection));
   return new MailConnection<State>(connection, state, job.goodbye);
-}
-
-function connectTimeLeft({ settings, info }: Transfer): number {
-  const spent = performance.now() - info.started - (info.times.redirect ?? 0);
-  return (settings.connection.connectTimeout || DEFAULT_CONNECT_TIMEOUT) - spent;
 }
 
 function poolKey({ credentials, settings, trusted }: Transfer, route: Route): string {

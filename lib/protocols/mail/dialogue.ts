@@ -5,7 +5,6 @@ import type { Connection } from "../../net/connection.ts";
 
 const MAX_LINE = 64 * 1024;
 const REPLY_TIMEOUT = 120_000;
-const MAX_TIMER = 2 ** 31 - 1;
 
 /** The server said no in good order, so it is still listening and is owed a goodbye. */
 export class Refusal extends CurlError {}
@@ -33,7 +32,11 @@ export class Dialogue {
 
   /** The next line with its line end. */
   async line(): Promise<ByteString> {
-    const line = await this.within(REPLY_TIMEOUT, this.connection.readLine(MAX_LINE));
+    const timer = setTimeout(
+      () => this.transfer.abort(new CurlError(Exit.Timeout, "server response timeout")),
+      REPLY_TIMEOUT,
+    );
+    const line = await this.connection.readLine(MAX_LINE).finally(() => clearTimeout(timer));
     if (line === null) {
       throw new CurlError(Exit.Receive, "response reading failed: the server hung up");
     }
@@ -43,15 +46,6 @@ export class Dialogue {
     }
     this.transfer.receivedHeader(line, "reply");
     return line;
-  }
-
-  /** Aborts the transfer when the work takes longer than this. */
-  within<T>(milliseconds: number, work: Promise<T>): Promise<T> {
-    const timer = setTimeout(
-      () => this.transfer.abort(new CurlError(Exit.Timeout, "server response timeout")),
-      Math.min(milliseconds, MAX_TIMER),
-    );
-    return work.finally(() => clearTimeout(timer));
   }
 
   /** Hands bytes to the output, unless `-I` was given. */

@@ -26,10 +26,11 @@ const FAILURES: readonly [ExitCode, string][] = [
   [Exit.TftpUnknownId, "TFTP: Unknown transfer ID"],
   [Exit.RemoteFileExists, "Remote file already exists"],
   [Exit.TftpNoSuchUser, "TFTP: No such user"],
+  [Exit.Aborted, "TFTP: the server refused an option; try --tftp-no-options"],
 ];
 
 export function failureOf(code: number): CurlError {
-  return new CurlError(...FAILURES[code] ?? FAILURES[0]);
+  return new CurlError(...FAILURES[code] ?? [Exit.Aborted, `TFTP: error ${code}`]);
 }
 
 export function illegal(message: ByteString): CurlError {
