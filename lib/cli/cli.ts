@@ -21,7 +21,7 @@ export async function runCommand(process: Process): Promise<number> {
   } catch (error) {
     if (!(error instanceof CurlError)) throw error;
     if (error instanceof OptionError) command.messages.usage(error.message || undefined);
-    else command.messages.failure(error);
+    else if (error.message) command.messages.failure(error);
     return error.code;
   }
 }

@@ -92,6 +92,7 @@ export class Command {
   configDepth = 0;
   /** Whether the option being applied follows another in one word, as the second `v` of `-vv`. */
   bundled = false;
+  verbosity = 0;
 
   constructor(process: Process, globals: GlobalSettings, messages: Messages) {
     this.process = process;

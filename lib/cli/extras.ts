@@ -53,9 +53,9 @@ export function completeExtras(operation: Operation): void {
     "--show-headers": output.showHeaders,
   };
   const rivals: [keyof typeof used, (keyof typeof used)[]][] = [
-    ["--checksum", ["--head", "--metalink", "--ws-lines"]],
+    ["--checksum", ["--head", "--show-headers", "--metalink", "--ws-lines"]],
     ["--segments", ["--head", "--range", "--upload-file", "--data", "--form", "--show-headers"]],
-    ["--metalink", ["--head", "--range", "--upload-file"]],
+    ["--metalink", ["--head", "--show-headers", "--range", "--upload-file"]],
     ["--ws-lines", ["--upload-file", "--segments", "--metalink"]],
   ];
   for (const [option, others] of rivals) {

@@ -84,13 +84,14 @@ class PatternParser {
 
   #set(): Glob {
     if (this.#text[this.#at] === "}") this.#fail("empty string within braces");
+    const opener = this.#at - 1;
     const items = [""];
     for (let token; (token = this.#take(/\\([^])|[^[\]{}]/y));) {
       if (token[0] === ",") items.push("");
       else items[items.length - 1] += token[1] ?? token[0];
     }
     const closer = this.#text[this.#at];
-    if (!closer) this.#fail("unmatched brace");
+    if (!closer) this.#fail("unmatched brace", opener);
     if (closer !== "}") this.#fail(closer === "]" ? "unexpected close bracket" : "nested brace");
     this.#at++;
     this.#uncounted++;
@@ -105,8 +106,8 @@ class PatternParser {
   }
 
   #numbers(): Glob {
-    const [, from, to, step = "1", closer] = this.#take(/(\d+)(?:-[ \t]*(\d+)(?::(\d+))?(\])?)?/y)!;
-    if (!closer) this.#fail("bad range");
+    const [, from, to, step = "1", closer] = this.#take(/(\d+)(?:-[ \t]*(\d*)(?::(\d*))?(\])?)?/y)!;
+    if (!closer || !to) this.#fail("bad range");
     const width = from.startsWith("0") ? from.length : 0;
     const format = (value: bigint) => String(value).padStart(width, "0");
     return this.#steps(BigInt(from), BigInt(to), BigInt(step), format);
@@ -134,7 +135,7 @@ class PatternParser {
     return match;
   }
 
-  #fail(problem: string): never {
-    throw globError(Exit.UrlMalformed, problem, this.#text, this.#at + 1 - this.#uncounted);
+  #fail(problem: string, at: number = this.#at): never {
+    throw globError(Exit.UrlMalformed, problem, this.#text, at + 1 - this.#uncounted);
   }
 }

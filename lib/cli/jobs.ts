@@ -1,4 +1,5 @@
 import { type ByteString, concatBytes, fromBytes } from "../core/bytes.ts";
+import { CurlError, Exit } from "../core/errors.ts";
 import { lazy } from "../core/lazy.ts";
 import type { Job, OutputTarget } from "../core/settings/run.ts";
 import type { Settings } from "../core/settings/settings.ts";
@@ -25,7 +26,8 @@ export async function prepareJobs(command: Command): Promise<Jobs> {
   const { operations } = command;
   for (const operation of operations) {
     const { settings, entries } = operation;
-    completeRequest(operation, command);
+    checkMethod(operation, command);
+    placeData(operation);
     completeSettings(operation);
     if (Object.keys(settings.extras).length || entries.some((entry) => entry.checksum)) {
       (await loadExtras()).completeExtras(operation);
@@ -75,20 +77,18 @@ function mayHoldGlob({ url = "", upload = "", output }: UrlEntry): boolean {
   return /[[\]{}]/.test(url + upload) || output?.kind === "file" && output.name.includes("#<");
 }
 
-/** Places the `-d` data, and refuses options that ask for different methods. */
-function completeRequest(operation: Operation, command: Command): void {
+/** Refuses options that ask for different methods, and remarks on a doubtful `-X`. */
+function checkMethod(operation: Operation, command: Command): void {
   const { settings, data, dataInQuery, entries } = operation;
   const bodiless = settings.headOnly ? "head" : "get";
   const agreed = (!data || command.claimRequest(dataInQuery ? bodiless : "post", operation)) &&
     (!entries.some((entry) => entry.upload) || command.claimRequest("put", operation));
-  if (!agreed) throw new OptionError("");
-
-  if (data && dataInQuery) operation.query = fromBytes(concatBytes(data));
-  else if (data) settings.postData = data.length === 1 ? data[0] : concatBytes(data);
-  operation.query &&= operation.query.replace(/%[\da-f]{2}/gi, (escape) => escape.toUpperCase());
-  if (operation.json) {
-    for (const name of ["Content-Type", "Accept"]) addHeader(settings, name, "application/json");
+  const resumesPost = Number(settings.continueAt) > 0 && (data && !dataInQuery || settings.form);
+  if (resumesPost) {
+    command.messages.error(`cannot mix --continue-at with ${settings.form ? "--form" : "--data"}`);
   }
+  // The reason has been printed, and curl adds no line to it.
+  if (!agreed || resumesPost) throw new CurlError(Exit.FailedInit, "");
 
   const method = settings.customRequest?.toUpperCase();
   if (method === INFERRED_METHODS[operation.requestKind ?? "get"]) {
@@ -98,6 +98,17 @@ function completeRequest(operation: Operation, command: Command): void {
       "Setting custom HTTP method to HEAD with -X/--request may not work the way you want. " +
         "Consider using -I/--head instead.",
     );
+  }
+}
+
+/** Moves the `-d` data to the body or the query. */
+function placeData(operation: Operation): void {
+  const { settings, data, dataInQuery } = operation;
+  if (data && dataInQuery) operation.query = fromBytes(concatBytes(data));
+  else if (data) settings.postData = data.length === 1 ? data[0] : concatBytes(data);
+  operation.query &&= operation.query.replace(/%[\da-f]{2}/gi, (escape) => escape.toUpperCase());
+  if (operation.json) {
+    for (const name of ["Content-Type", "Accept"]) addHeader(settings, name, "application/json");
   }
 }
 

@@ -1,5 +1,6 @@
 import { promptSecret } from "@std/cli/prompt-secret";
 import { type ByteString, fromUnicode, toUnicode } from "../core/bytes.ts";
+import { CurlError, Exit } from "../core/errors.ts";
 import { writeAll } from "../core/files.ts";
 import type { Process, StandardInput } from "../core/process.ts";
 import type { Command, Operation } from "./command.ts";
@@ -37,7 +38,9 @@ function ask(prompt: ByteString, process: Process): ByteString {
     keyboard?.setRaw(false);
     writeAll(process.stderr, "\n");
   }
-  Deno.exit(130);
+  // The raw terminal gave us Ctrl-C as a key, so send the signal that it stands for.
+  Deno.kill(Deno.pid, "SIGINT");
+  throw new CurlError(Exit.Aborted, "");
 }
 
 /** The controlling terminal, which is there even when standard input carries data. */

@@ -7,7 +7,7 @@ export const CATEGORIES: ReadonlyMap<string, string> = new Map(Object.entries({
   curl: "The command itself",
   deprecated: "Older names and retired options",
   dns: "Looking up names",
-  extras: "Beyond curl: trusted downloads and easier debugging",
+  extras: "Trusted downloads and easier debugging, which curl lacks",
   file: "Local files by file://",
   ftp: "FTP and FTPS",
   global: "Options that hold across --next",

@@ -131,38 +131,26 @@ function startTrace(option: string, format: "hex" | "ascii", file: ByteString, c
   globals.trace = { format, file };
 }
 
+/** Of curl's components, only these two have anything to show here. */
 function configureTrace(list: string, globals: GlobalSettings): void {
-  const components = globals.traceComponents ??= new Set();
   for (const item of list.toLowerCase().split(",").map(trimBlanks)) {
     const on = !item.startsWith("-");
     const name = item.replace(/^[+-]/, "");
     if (name === "all" || name === "ids") globals.traceIds = on;
     if (name === "all" || name === "time") globals.traceTime = on;
-    if (name === "ids" || name === "time") continue;
-    if (on) components.add(name);
-    else if (name === "all") components.clear();
-    else components.delete(name);
   }
 }
 
-/** What the second, third and fourth `v` of `-vvvv` add. */
-const VERBOSE_COMPONENTS = ["ids,time,protocol", "ssl,read,write", "network"];
-
+/** `-vv` adds times and ids to `-v`, and `-vvv` the data. */
 function setVerbose(on: boolean, command: Command): void {
-  const { globals } = command;
-  const earlier = globals.verbosity ?? 0;
+  const { globals, verbosity: earlier } = command;
   // Only letters of one word add up: a -v of its own starts again.
-  const level = on ? (command.bundled ? earlier : 0) + 1 : 0;
-  globals.verbosity = Math.min(level, VERBOSE_COMPONENTS.length + 1);
+  const level = command.verbosity = on ? (command.bundled ? earlier : 0) + 1 : 0;
   if (level === 0 || level < earlier) configureTrace("-all", globals);
-  if (level === 0) globals.trace = undefined;
-  else if (level === 1) {
-    if (globals.trace && globals.trace.format !== "verbose") {
-      command.warn("-v, --verbose overrides an earlier trace option");
-    }
-    globals.trace = { format: "verbose", file: "%" };
-  } else if (level === globals.verbosity) {
-    configureTrace(VERBOSE_COMPONENTS[level - 2], globals);
-    if (level === 3) globals.trace = { format: "ascii", file: globals.trace?.file ?? "%" };
+  if (level === 1 && globals.trace && globals.trace.format !== "verbose") {
+    command.warn("-v, --verbose overrides an earlier trace option");
   }
+  if (level <= 1) globals.trace = on ? { format: "verbose", file: "%" } : undefined;
+  if (level === 2) configureTrace("all", globals);
+  if (level === 3) globals.trace = { format: "ascii", file: globals.trace?.file ?? "%" };
 }

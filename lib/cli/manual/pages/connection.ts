@@ -91,7 +91,7 @@ export const CONNECTION_PAGE: string = String.raw`
 
 --keepalive-time <seconds> (connection timeout) Idle time between keepalive probes
   Sets how long a connection is idle before the first TCP keepalive probe, and the time between
-  probes.
+  probes. An MQTT subscriber also pings this often.
   $ curl --keepalive-time 20 https://example.com/
 
 --local-port <range> (connection) Connect from this port or range

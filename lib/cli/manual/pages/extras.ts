@@ -53,8 +53,9 @@ export const EXTRAS_PAGE: string = String.raw`
 
 --segments <num> (extras) Fetch one file over several connections
   Splits a download into ranges of at least 1 MiB and fetches them over up to this many connections,
-  from 1 to 64. It needs an output file and implies --atomic. A failed range is retried, all ranges
-  are held to one version of the file, and a server without ranges is read in one stream.
+  from 1 to 64. It needs an output file, cannot be combined with -r, -i or a request body, and
+  implies --atomic. A failed range is retried, all ranges are held to one version of the file, and a
+  server without ranges is read in one stream.
   $ curl --segments 8 -O https://example.com/big.iso
 
 --timing (extras) Draw where the time went

@@ -86,7 +86,7 @@ export const GENERAL_PAGE: string = String.raw`
   made of letters, digits and underscores. Can be repeated. See the section on variables.
   $ curl --variable %TOKEN --expand-header 'Authorization: Bearer {{TOKEN}}' https://example.com/
 
---version (important curl) Print versions, protocols and features
+--version (important curl) Show versions, protocols and features
   Prints the curl release that this command is compatible with, its own version and Deno's, and then
   the protocols and features that work on this machine.
   $ curl --version

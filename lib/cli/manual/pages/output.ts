@@ -3,8 +3,8 @@ export const OUTPUT_PAGE: string = String.raw`
 # Output
 
 --no-buffer (output) Write output as soon as it arrives
-  Passes on each piece of the response without holding any back, which matters when another program
-  reads a slow stream.
+  Passes on each piece of the response without holding any back, for a program that reads a slow
+  stream. This command always does so.
   $ curl -N https://example.com/events
 
 --no-clobber (output) Never replace an existing file

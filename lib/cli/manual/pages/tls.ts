@@ -7,8 +7,8 @@ export const TLS_PAGE: string = String.raw`
   $ curl --no-alpn https://example.com/
 
 --ca-native (tls) Trust the system's roots as well
-  Adds the operating system's authorities to those of --cacert or --capath. Without those options
-  they are trusted already.
+  Adds the operating system's authorities to those of --cacert or a CA environment variable.
+  Otherwise they are trusted already.
   $ curl --ca-native --cacert corp-ca.pem https://example.com/
 
 --cacert <file> (tls) Trust the authorities in this file
@@ -17,7 +17,8 @@ export const TLS_PAGE: string = String.raw`
   $ curl --cacert corp-ca.pem https://example.com/
 
 --capath <dir> (tls) Trust the authorities in this folder
-  Verifies the server against the PEM certificates in this folder, or in several parted by colons.
+  Also trusts the PEM certificates in this folder, or in several parted by colons. The files must
+  have the hashed names that "openssl rehash" gives them.
   $ curl --capath /etc/corp/certs https://example.com/
 
 --cert <certificate[:password]> (tls) Present a client certificate
@@ -96,7 +97,7 @@ export const TLS_PAGE: string = String.raw`
 
 --ssl-allow-beast (tls) Drop the BEAST defence in TLS 1.0
   Stops sending the empty records that protect TLS 1.0's block ciphers, which some old servers
-  cannot read. Later versions are not affected.
+  cannot read. Later versions are not affected. Needs the system's libssl.
   $ curl --ssl-allow-beast --tlsv1.0 https://example.com/
 
 --ssl-auto-client-cert (tls) Let Schannel pick a client certificate
