@@ -1,6 +1,6 @@
 import { type ByteString, concatBytes, fromBytes, toBytes } from "../bytes.ts";
 import { CurlError, Exit } from "../errors.ts";
-import { MAX_HEAD_SIZE } from "./head_parser.ts";
+import { headersTooLarge, MAX_HEAD_SIZE } from "./head_parser.ts";
 
 const MAX_SIZE_DIGITS = 16;
 /** The longest trailer, and the most that may stand between a chunk's size or data and its LF. */
@@ -72,7 +72,7 @@ export class ChunkedDecoder {
       this.#state = this.#left ? "data" : "trailer";
     } else if (line === "\r\n" || line === "\n") this.done = true;
     else if ((this.#trailerBytes += line.length) > MAX_HEAD_SIZE) {
-      throw malformed(`Too large response headers: ${this.#trailerBytes} > ${MAX_HEAD_SIZE}`);
+      throw headersTooLarge(this.#trailerBytes, MAX_HEAD_SIZE);
     } else return line.replace(/\r?\n$/, "\r\n");
   }
 }

@@ -5,6 +5,7 @@ import type { Header } from "../events.ts";
 export const MAX_HEADER_LINE = 100 * 1024;
 export const MAX_HEAD_SIZE = 300 * 1024;
 export const MAX_HEADER_COUNT = 5000;
+const MAX_TRANSFER_HEADERS = 6000 * 1024;
 
 export interface StatusLine {
   readonly version: "1.0" | "1.1" | "2" | "3";
@@ -86,8 +87,7 @@ export class HeadParser {
     const indented = line[0] === " " || line[0] === "\t";
     if (!indented) this.#releaseHeld();
     if (this.#size > MAX_HEAD_SIZE) {
-      const message = `Too large response headers: ${this.#size} > ${MAX_HEAD_SIZE}`;
-      throw new CurlError(Exit.Receive, message);
+      throw headersTooLarge(this.#size, MAX_HEAD_SIZE);
     }
     if (!this.statusLine) {
       this.statusLine = parseStatusLine(contentOf(line), this.#prefix);
@@ -121,6 +121,15 @@ function endOfBlock(bytes: Uint8Array, start: number): number {
     if (lineEnd === at || (lineEnd === at + 1 && bytes[at] === CR)) return lineEnd + 1;
     at = lineEnd + 1;
   }
+}
+
+/** Bounds the header bytes of one transfer, over all its redirects and 1xx responses. */
+export function checkTransferHeaders(size: number): void {
+  if (size > MAX_TRANSFER_HEADERS) throw headersTooLarge(size, MAX_TRANSFER_HEADERS);
+}
+
+export function headersTooLarge(size: number, limit: number): CurlError {
+  return new CurlError(Exit.Receive, `Too large response headers: ${size} > ${limit}`);
 }
 
 function tooLong(): CurlError {

@@ -1,6 +1,6 @@
 import { toBytes } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
-import { HeadParser } from "../../core/http/head_parser.ts";
+import { checkTransferHeaders, HeadParser } from "../../core/http/head_parser.ts";
 import { lazy } from "../../core/lazy.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { Connection } from "../../net/connection.ts";
@@ -16,9 +16,6 @@ import {
 import { Framing } from "./framing.ts";
 import { readChunked, readSized, readUntilClose } from "./http1_body.ts";
 import type { Http1Upload } from "./http1_upload.ts";
-
-/** The most header bytes in one transfer, over all its redirects and 1xx responses. */
-const MAX_TRANSFER_HEADERS = 6000 * 1024;
 
 const loadUpload = lazy(() => import("./http1_upload.ts"));
 
@@ -117,10 +114,7 @@ export class Http1Channel implements HttpChannel {
     for (let first = true;; first = false) {
       const received = await this.#readHead(request, transfer, first);
       const { status, version } = received.head;
-      if (transfer.info.headerBytes > MAX_TRANSFER_HEADERS) {
-        const sizes = `${transfer.info.headerBytes} > ${MAX_TRANSFER_HEADERS}`;
-        throw new CurlError(Exit.Receive, `Too large response headers: ${sizes}`);
-      }
+      checkTransferHeaders(transfer.info.headerBytes);
       this.#responses++;
       this.sawHttp10 ||= version === "1.0";
       if (status >= 200 || version === "0.9" || (status === 101 && request.upgrade)) {

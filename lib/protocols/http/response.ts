@@ -98,7 +98,7 @@ export async function deliverResponse(
   if (failed) throw returnedError(status);
 }
 
-function returnedError(status: number): CurlError {
+export function returnedError(status: number): CurlError {
   return new CurlError(Exit.HttpReturnedError, `The requested URL returned error: ${status}`);
 }
 

@@ -47,8 +47,8 @@ export async function upgradeToWebSocket(
   return {
     lines: handshake.lines,
     connection: "Upgrade",
-    async accept(switching) {
-      await handshake.verify(switching);
+    async accept(switching, request) {
+      await handshake.verify(switching, request);
       await runWebSocket(connection, transfer);
     },
     refused({ status }) {

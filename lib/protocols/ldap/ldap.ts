@@ -1,0 +1,36 @@
+import { toBytes } from "../../core/bytes.ts";
+import { Exit } from "../../core/errors.ts";
+import { usesTls } from "../../core/schemes.ts";
+import { withinConnectTimeout } from "../connect_timeout.ts";
+import type { Protocol } from "../protocol.ts";
+import { LdapClient, refusal } from "./client.ts";
+import { logIn, startTls } from "./login.ts";
+import { formatEntry, searchRequest } from "./search.ts";
+
+const SIZE_LIMIT_EXCEEDED = 4;
+
+/** Runs the URL's search, and outputs each entry. */
+export const perform: Protocol = async (transfer, { network }, route) => {
+  const { url, settings, credentials } = transfer;
+  const request = searchRequest(url);
+  const key = route.key + JSON.stringify([credentials, settings.auth, settings.startTls]);
+  const client = network.pool.take<LdapClient>(key, transfer) ??
+    await withinConnectTimeout(transfer, async () => {
+      const tls = usesTls(url.scheme);
+      const client = new LdapClient(await network.connect(transfer, route, { tls }));
+      if (settings.startTls && !tls) await startTls(client, transfer);
+      await logIn(client, transfer);
+      return client;
+    });
+
+  transfer.mark("preTransfer");
+  transfer.note(`LDAP local: searching ${url.path.slice(1)}`);
+  const result = await client.search(request, (entry) => {
+    if (!settings.headOnly) return transfer.deliver(toBytes(formatEntry(entry)));
+  });
+  transfer.info.responseCode = result.code;
+  network.pool.put(key, client, transfer);
+  if (result.code === SIZE_LIMIT_EXCEEDED) {
+    transfer.warn("The LDAP server has more entries than it sends");
+  } else if (result.code !== 0) throw refusal(Exit.LdapSearch, "search failed", result);
+};

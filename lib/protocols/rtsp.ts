@@ -1,0 +1,122 @@
+import { HttpAuth } from "../auth/http_auth.ts";
+import type { ByteString } from "../core/bytes.ts";
+import { CurlError, Exit } from "../core/errors.ts";
+import type { Header } from "../core/events.ts";
+import { headerValues, HeadParser } from "../core/http/head_parser.ts";
+import { UserHeaders } from "../core/http/user_headers.ts";
+import type { Transfer } from "../core/transfer.ts";
+import { CURL_VERSION } from "../core/version.ts";
+import type { Connection } from "../net/connection.ts";
+import { Framing } from "./http/framing.ts";
+import { readSized } from "./http/http1_body.ts";
+import { returnedError } from "./http/response.ts";
+import { IdleConnection } from "./idle_connection.ts";
+import type { Protocol } from "./protocol.ts";
+
+interface Response {
+  readonly status: number;
+  readonly headers: readonly Header[];
+  readonly framing: Framing;
+}
+
+/** Sends `OPTIONS *`, the one RTSP request that curl's command makes. */
+export const perform: Protocol = async (transfer, { network }, route) => {
+  const { url, settings, credentials } = transfer;
+  const userLines = allowedUserLines(transfer);
+  const auth = new HttpAuth(transfer, { target: "server", host: url.host, credentials });
+  let sessionId: ByteString | undefined;
+  for (let sequence = 1;; sequence++) {
+    const link = network.pool.take<IdleConnection>(route.key, transfer) ??
+      new IdleConnection(await network.connect(transfer, route));
+    const { connection } = link;
+    const request = { method: "OPTIONS", target: "*", url, userHeaders: settings.headers };
+    const lines = [
+      `CSeq: ${sequence}`,
+      ...sessionId ? [`Session: ${sessionId}`] : [],
+      ...ownLines(transfer),
+      ...await auth.headers({ ...request, connection }),
+      ...userLines,
+    ];
+    const { status, headers, framing } = await ask(connection, lines, transfer);
+    checkSequence(headers, sequence);
+    sessionId = checkSession(headers, sessionId);
+    const again = await auth.respond(status, headers, connection);
+    const fail = !again && status >= 400 ? settings.http.fail : undefined;
+    if (fail === "no-body") throw returnedError(status);
+    await readSized(
+      connection,
+      framing.size ?? 0,
+      (bytes) => again ? undefined : transfer.deliver(bytes),
+    );
+    if (framing.keepAlive) network.pool.put(route.key, link, transfer);
+    if (fail) throw returnedError(status);
+    if (!again) return;
+  }
+};
+
+function allowedUserLines({ settings }: Transfer): ByteString[] {
+  const user = UserHeaders.of(settings.headers);
+  if (user.has("cseq")) {
+    throw new CurlError(Exit.RtspCseq, "CSeq cannot be set as a custom header.");
+  }
+  if (user.has("session")) {
+    throw new CurlError(Exit.BadArgument, "Session ID cannot be set as a custom header.");
+  }
+  return user.all.flatMap(({ line }) => line ?? []);
+}
+
+function ownLines({ settings: { headers, http } }: Transfer): ByteString[] {
+  const own = { "Referer": http.referer, "User-Agent": http.userAgent ?? `curl/${CURL_VERSION}` };
+  return Object.entries(own)
+    .filter(([name, value]) => value && !UserHeaders.of(headers).has(name.toLowerCase()))
+    .map(([name, value]) => `${name}: ${value}`);
+}
+
+async function ask(connection: Connection, lines: string[], transfer: Transfer): Promise<Response> {
+  const request = ["OPTIONS * RTSP/1.0", ...lines, "", ""].join("\r\n");
+  transfer.mark("preTransfer");
+  transfer.sentHeader(request);
+  await connection.writeText(request);
+  const framing = new Framing(false, true, transfer.settings, false);
+  const parser: HeadParser = new HeadParser((line, header) => {
+    transfer.info.responseCode = parser.statusLine!.status;
+    if (header) {
+      framing.add(header);
+      transfer.info.headers.push({ ...header, request: 0 });
+    }
+    transfer.receivedHeader(line, "response");
+  }, "RTSP");
+  while (!parser.done) {
+    const bytes = await connection.read();
+    if (!bytes && parser.started) {
+      throw new CurlError(Exit.PartialFile, "The RTSP reply is cut short");
+    }
+    if (!bytes) throw new CurlError(Exit.GotNothing, "Empty reply from server");
+    if (!parser.started) transfer.mark("startTransfer");
+    connection.unread(parser.push(bytes));
+    if (parser.foreign) throw new CurlError(Exit.WeirdServerReply, "Invalid RTSP status line");
+  }
+  return { status: parser.statusLine!.status, headers: parser.headers, framing };
+}
+
+function checkSequence(headers: readonly Header[], sent: number): void {
+  const received = parseInt(headerValues(headers, "cseq")[0]) || 0;
+  if (received === sent) return;
+  const message = `The CSeq of this request ${sent} did not match the response ${received}`;
+  throw new CurlError(Exit.RtspCseq, message);
+}
+
+/** The session's ID, which may not change once the server has named it. */
+function checkSession(headers: readonly Header[], known?: ByteString): ByteString | undefined {
+  for (const value of headerValues(headers, "session")) {
+    const [id] = value.split(/[; \t]/);
+    if (!id) throw new CurlError(Exit.RtspSession, "Got a blank Session ID");
+    if (id !== (known ??= id)) {
+      throw new CurlError(
+        Exit.RtspSession,
+        `Got RTSP Session ID Line [${id}], but wanted ID [${known}]`,
+      );
+    }
+  }
+  return known;
+}

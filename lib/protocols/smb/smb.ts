@@ -1,0 +1,99 @@
+import { type BodySource, skipping, withCrlf } from "../../core/body.ts";
+import type { ByteString } from "../../core/bytes.ts";
+import { CurlError, Exit } from "../../core/errors.ts";
+import type { Credentials } from "../../core/info.ts";
+import { usesTls } from "../../core/schemes.ts";
+import type { Transfer } from "../../core/transfer.ts";
+import { decodeForCommand, type Url } from "../../core/url.ts";
+import type { Connection } from "../../net/connection.ts";
+import { withinConnectTimeout } from "../connect_timeout.ts";
+import { IdleConnection } from "../idle_connection.ts";
+import type { Protocol } from "../protocol.ts";
+import { endedEarly, wantedPart } from "../ssh/file_part.ts";
+import type { RemoteFile, Share } from "./dialect.ts";
+import { firstMessage, isSmb1, Smb1Share } from "./smb1.ts";
+import { Smb2Share } from "./smb2.ts";
+import { malformed, receiveMessage, sendMessage } from "./wire.ts";
+
+class SmbConnection extends IdleConnection {
+  readonly share: Share;
+
+  constructor(connection: Connection, share: Share) {
+    super(connection);
+    this.share = share;
+  }
+}
+
+/** Downloads or uploads `smb://host/share/path`. */
+export const perform: Protocol = async (transfer, { network }, route) => {
+  const { url, credentials, settings, request: { upload, resumeFrom } } = transfer;
+  const { unc, path } = locate(url);
+  if (!credentials) throw new CurlError(Exit.LoginDenied, "Login denied: SMB needs a user name");
+  const key = route.key + JSON.stringify([credentials, unc]);
+  const link = network.pool.take<SmbConnection>(key, transfer) ??
+    await withinConnectTimeout(transfer, async () => {
+      const connection = await network.connect(transfer, route, { tls: usesTls(url.scheme) });
+      return new SmbConnection(connection, await openShare(connection, unc, credentials, transfer));
+    });
+
+  const mode = !upload ? "read" : resumeFrom || settings.append ? "extend" : "replace";
+  const file = await link.share.open(path, mode);
+  transfer.mark("preTransfer");
+  await (upload ? send(upload, file, transfer) : fetch(file, transfer));
+  await file.close();
+  network.pool.put(key, link, transfer);
+};
+
+function locate({ host, path }: Url): { unc: ByteString; path: ByteString } {
+  const [, share, ...names] = decodeForCommand(path).split(/[/\\]/);
+  if (!share || names.length === 0) {
+    throw new CurlError(Exit.UrlMalformed, "missing share in URL path for SMB");
+  }
+  return { unc: `\\\\${host}\\${share}`, path: names.join("\\") };
+}
+
+async function openShare(
+  connection: Connection,
+  unc: ByteString,
+  credentials: Credentials,
+  transfer: Transfer,
+): Promise<Share> {
+  await sendMessage(connection, firstMessage());
+  const reply = await receiveMessage(connection);
+  const share = isSmb1(reply) ? new Smb1Share(connection) : new Smb2Share(connection);
+  transfer.note(`Using SMB ${isSmb1(reply) ? 1 : 2}`);
+  await share.logIn(reply, credentials, transfer.url.host);
+  await share.connect(unc);
+  return share;
+}
+
+async function fetch(file: RemoteFile, transfer: Transfer): Promise<void> {
+  transfer.info.fileSize = file.size;
+  transfer.info.fileTime = file.time;
+  if (!transfer.meetsTimeCondition(file.time) || transfer.settings.headOnly) return;
+  const { start, end } = wantedPart(transfer, file.size);
+  const length = end - start;
+  transfer.expectDownload(length);
+  for (let done = 0; done < length;) {
+    const bytes = await file.read(start + done, length - done);
+    if (bytes.length > length - done) throw malformed();
+    if (bytes.length === 0) throw endedEarly(length - done);
+    done += bytes.length;
+    await transfer.deliver(bytes);
+  }
+}
+
+async function send(upload: BodySource, file: RemoteFile, transfer: Transfer): Promise<void> {
+  const { settings, request: { resumeFrom } } = transfer;
+  const skipped = resumeFrom === "auto" ? file.size : resumeFrom;
+  const rest = skipping(upload, skipped);
+  let offset = settings.append ? file.size : skipped;
+  for await (let bytes of transfer.sending(settings.crlf ? withCrlf(rest) : rest)) {
+    while (bytes.length > 0) {
+      const written = await file.write(offset, bytes);
+      if (written === 0 || written > bytes.length) throw malformed();
+      offset += written;
+      bytes = bytes.subarray(written);
+    }
+  }
+}

@@ -1,0 +1,97 @@
+import { assert, assertEquals } from "@std/assert";
+import { concatBytes, fromBytes, toBytes } from "../../lib/core/bytes.ts";
+import { encodeTag, FLV_HEADER, FlvReader } from "../../lib/protocols/rtmp/flv.ts";
+import { curl, tempFolder } from "../support/curl.ts";
+import { assertCleanFailure, assertSurvivesFaults } from "../support/faults.ts";
+import { CA_FILE, freePort } from "../support/server.ts";
+import { systemCurl } from "./support/compare.ts";
+import { startDaemon } from "./support/daemon.ts";
+import { startStunnel } from "./support/stunnel.ts";
+
+/** Key frames of Sorenson video and MP3 audio in turn, some larger than a chunk. */
+const TAGS = Array.from({ length: 20 }, (_, index) => ({
+  type: index % 2 ? 8 : 9,
+  time: index * 10,
+  body: toBytes((index % 2 ? "\x2f" : "\x12") + String(index).repeat(1 + index * 300)),
+}));
+const MOVIE = concatBytes([FLV_HEADER, ...TAGS.map(encodeTag)]);
+
+function mediaOf(file: string) {
+  const reader = new FlvReader(true);
+  const tags = [...reader.push(toBytes(file))].filter(({ type }) => type !== 18);
+  assert(reader.betweenTags, "the FLV file is not whole");
+  return tags.map(({ type, time, body }) => [type, time, fromBytes(body)]);
+}
+
+async function startRtmp() {
+  const folder = tempFolder();
+  const port = freePort();
+  folder.write("movie.flv", MOVIE);
+  const config = folder.write(
+    "nginx.conf",
+    `load_module /usr/lib/nginx/modules/ngx_rtmp_module.so;
+    daemon off;
+    master_process off;
+    pid ${folder.path}/nginx.pid;
+    events {}
+    rtmp {
+      access_log off;
+      server {
+        listen 127.0.0.1:${port};
+        application vod { play ${folder.path}; }
+        application live { live on; record all; record_path ${folder.path}; }
+        application closed { live on; deny publish all; }
+      }
+    }`,
+  );
+  const daemon = await startDaemon("nginx", ["-e", "stderr", "-c", config], port);
+  return {
+    port,
+    folder,
+    url: `rtmp://127.0.0.1:${port}`,
+    async [Symbol.asyncDispose]() {
+      await daemon[Symbol.asyncDispose]();
+      folder[Symbol.dispose]();
+    },
+  };
+}
+
+Deno.test("a recording plays into an FLV file over RTMP and RTMPS, as with the machine's curl", async () => {
+  await using server = await startRtmp();
+  await using tunnel = await startStunnel(server.port);
+  const expected = mediaOf((await systemCurl(["-s", `${server.url}/vod/movie.flv`])).stdout);
+  assertEquals(expected, mediaOf(fromBytes(MOVIE)));
+  for (const base of [server.url, `rtmps://127.0.0.1:${tunnel.port}`]) {
+    const { stdout, stderr } = await curl(["-sS", "--cacert", CA_FILE, `${base}/vod/movie.flv`]);
+    assertEquals([stderr, mediaOf(stdout)], ["", expected]);
+  }
+});
+
+Deno.test("-T publishes an FLV file, which the server records whole", async () => {
+  await using server = await startRtmp();
+  const { code, stderr } = await curl(["-sS", "-T", "-", `${server.url}/live/show`], {
+    stdin: MOVIE,
+  });
+  assertEquals([code, stderr], [0, ""]);
+  assertEquals(mediaOf(server.folder.read("show.flv")), mediaOf(fromBytes(MOVIE)));
+});
+
+Deno.test("a missing stream, a refusal and a file that is not FLV each get their code", async () => {
+  await using server = await startRtmp();
+  const cases = [
+    [78, "/vod/none"],
+    [56, "/closed/show", MOVIE],
+    [26, "/live/text", "This is not a movie"],
+    [26, "/live/cut", MOVIE.subarray(0, -1)],
+  ];
+  for (const [code, path, stdin] of cases) {
+    const result = await curl(["-sS", ...stdin ? ["-T", "-"] : [], server.url + path], { stdin });
+    assertEquals(result.code, code, result.stderr);
+    assertCleanFailure(result);
+  }
+});
+
+Deno.test("RTMP survives cuts, resets and stalls", async () => {
+  await using server = await startRtmp();
+  await assertSurvivesFaults(server.port, (port) => [`rtmp://127.0.0.1:${port}/vod/movie`]);
+});

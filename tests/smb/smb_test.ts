@@ -1,0 +1,31 @@
+import { assertEquals } from "@std/assert";
+import { aesCmac } from "../../lib/protocols/smb/signing.ts";
+import { curl } from "../support/curl.ts";
+import { serve } from "../support/server.ts";
+
+Deno.test("AES-CMAC gives the examples of RFC 4493", () => {
+  const key = Uint8Array.fromHex("2b7e151628aed2a6abf7158809cf4f3c");
+  const message = Uint8Array.fromHex(
+    "6bc1bee22e409f96e93d7e117393172aae2d8a571e03ac9c9eb76fac45af8e5130c81c46a35ce411",
+  );
+  assertEquals([0, 16, 40].map((length) => aesCmac(key, message.subarray(0, length)).toHex()), [
+    "bb1d6929e95937287fa37d129b756746",
+    "070a16b46b4d4144f79bdd9dd04a287c",
+    "dfa66747de9ae63030ca32611497c827",
+  ]);
+});
+
+Deno.test("a URL without a share, with a NUL or without a login never connects", async () => {
+  await using server = serve(() => {});
+  for (const [login, path, code] of [["a:b@", "file", 3], ["a:b@", "s/a%00", 3], ["", "s/a", 67]]) {
+    assertEquals((await curl(["-s", `smb://${login}${server.host}/${path}`])).code, code);
+  }
+  assertEquals(server.connections, 0);
+});
+
+Deno.test("nonsense and an oversized message are refused", async () => {
+  for (const [reply, code] of [["220 Hi\r\n", 8], ["\0\0\0\x05\xfeSMB!", 8], ["\0\xff\0\0", 100]]) {
+    await using server = serve(async (peer) => (await peer.send(reply), peer.rest()));
+    assertEquals((await curl(["-s", `smb://a:b@${server.host}/s/a`])).code, code);
+  }
+});
