@@ -24,7 +24,7 @@ const PROTOCOLS = {
 };
 
 for (const [name, { serve, script, yes, no }] of Object.entries(PROTOCOLS)) {
-  Deno.test(`${name} without TLS ends at once under --ssl-reqd, and goes on under --ssl`, async () => {
+  Deno.test(`${name} without TLS fails under --ssl-reqd, but not under --ssl`, async () => {
     for (const answers of [{}, script(no)]) {
       await using server = serve(answers);
       assertEquals((await curl([server.url, "-u", "u:secret", "--ssl-reqd"])).code, 64);

@@ -3,9 +3,9 @@ import { CurlError, Exit } from "../../core/errors.ts";
 import { usesTls } from "../../core/schemes.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { Connection } from "../../net/connection.ts";
-import type { Pooled } from "../../net/pool.ts";
 import type { Route } from "../../net/route.ts";
 import { withinConnectTimeout } from "../connect_timeout.ts";
+import { IdleConnection } from "../idle_connection.ts";
 import type { Session } from "../session.ts";
 import { Dialogue, Refusal } from "./dialogue.ts";
 
@@ -22,23 +22,14 @@ export interface MailJob<State> {
 }
 
 /** A logged-in connection. */
-class MailConnection<State> implements Pooled {
-  readonly connection: Connection;
+class MailConnection<State> extends IdleConnection {
   readonly state: State;
   #goodbye: (state: State) => ByteString;
 
   constructor(connection: Connection, state: State, goodbye: (state: State) => ByteString) {
-    this.connection = connection;
+    super(connection);
     this.state = state;
     this.#goodbye = goodbye;
-  }
-
-  onIdle(): void {
-    this.connection.whenReadable();
-  }
-
-  usable(): boolean {
-    return !this.connection.readable;
   }
 
   /** Waits for the answer, since POP3 deletes messages only then. */
@@ -48,10 +39,6 @@ class MailConnection<State> implements Pooled {
       .then(() => this.connection.whenReadable(), () => {});
     clearTimeout(timer);
     this.close();
-  }
-
-  close(): void {
-    this.connection.close();
   }
 }
 
