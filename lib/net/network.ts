@@ -1,7 +1,6 @@
 import type { ByteString } from "../core/bytes.ts";
 import { CurlError, Exit } from "../core/errors.ts";
 import { lazy } from "../core/lazy.ts";
-import type { Process } from "../core/process.ts";
 import { startTimer } from "../core/timer.ts";
 import type { Closable, Transfer } from "../core/transfer.ts";
 import type { Connection, StartTlsOptions } from "./connection.ts";
@@ -35,7 +34,7 @@ export class Network {
   );
   #nextId = 0;
 
-  constructor(_process: Process, hooks: NetworkHooks) {
+  constructor(hooks: NetworkHooks) {
     this.hooks = hooks;
   }
 
@@ -119,7 +118,7 @@ export class Network {
 }
 
 /** Aborts the transfer at `--connect-timeout`, unless the result is closed before. */
-function connectDeadline(transfer: Transfer): Closable {
+export function connectDeadline(transfer: Transfer): Closable {
   const started = performance.now();
   const limit = transfer.settings.connection.connectTimeout || DEFAULT_CONNECT_TIMEOUT;
   return transfer.hold(startTimer(limit, () => {

@@ -1,8 +1,7 @@
 import { CurlError, Exit } from "../core/errors.ts";
+import { startTimer } from "../core/timer.ts";
 import type { Transfer } from "../core/transfer.ts";
 
-/** The longest delay that a timer takes. */
-const MAX_TIMER = 2 ** 31 - 1;
 /** How many once-a-second samples the current speed is taken over. */
 const SPEED_WINDOW = 5;
 
@@ -16,14 +15,10 @@ export function enforceDeadlines(transfer: Transfer): void {
 }
 
 function limitTime(transfer: Transfer, limit: number): void {
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const check = () => {
-    const elapsed = performance.now() - transfer.info.started;
-    if (elapsed < limit) timer = setTimeout(check, Math.min(MAX_TIMER, Math.ceil(limit - elapsed)));
-    else transfer.abort(new CurlError(Exit.Timeout, timeoutMessage(transfer, Math.floor(elapsed))));
-  };
-  transfer.hold({ close: () => clearTimeout(timer) });
-  check();
+  transfer.hold(startTimer(limit, () => {
+    const elapsed = Math.round(performance.now() - transfer.info.started);
+    transfer.abort(new CurlError(Exit.Timeout, timeoutMessage(transfer, elapsed)));
+  }));
 }
 
 function timeoutMessage({ info }: Transfer, elapsed: number): string {

@@ -1,5 +1,4 @@
 import type { ByteString } from "../core/bytes.ts";
-import type { Process } from "../core/process.ts";
 import type { Transfer } from "../core/transfer.ts";
 import { Network } from "../net/network.ts";
 import type { Stores } from "../stores/stores.ts";
@@ -21,9 +20,9 @@ export class Session {
   multiplexer?: Multiplexer;
   #stores?: Promise<Stores>;
 
-  constructor(process: Process, limits: ParallelLimits = {}) {
+  constructor(limits: ParallelLimits = {}) {
     this.limits = limits;
-    this.network = new Network(process, {
+    this.network = new Network({
       tunnelOverHttp2: async (...args) =>
         (await import("./http2/tunnel.ts")).tunnelOverHttp2(...args),
     });

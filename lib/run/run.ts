@@ -7,7 +7,7 @@ import type { Addon, Console, Meter } from "../output/addon.ts";
 import type { Messages } from "../output/messages.ts";
 import { Session } from "../protocols/session.ts";
 import { loadOperation, loadRunAddons, type Operation } from "./features.ts";
-import { Task } from "./task.ts";
+import { expected, Task } from "./task.ts";
 
 const loadMetalink = lazy(() => import("./downloads/metalink.ts"));
 
@@ -27,18 +27,21 @@ export async function runJobs(
   messages: Messages,
 ): Promise<number> {
   const run = new Run(globals, process, messages);
-  try {
-    const schedule = globals.parallel ? (await import("./parallel.ts")).inParallel : inSeries;
-    const code = await schedule(jobs, run);
-    if (run.declined === 0 || run.declined < run.jobCount) return code;
-    throw new CurlError(Exit.Read, "no transfer performed");
-  } catch (error) {
-    if (!(error instanceof CurlError)) throw error;
+  const report = (thrown: unknown): ExitCode => {
+    const error = expected(thrown);
     messages.failure(error);
     return error.code;
-  } finally {
-    await run.close();
-  }
+  };
+  const code = await schedule(jobs, run).catch(report);
+  const closingCode = await run.close().then(() => Exit.Ok, report);
+  return code || closingCode;
+}
+
+async function schedule(jobs: Iterable<Job>, run: Run): Promise<ExitCode> {
+  const order = run.globals.parallel ? (await import("./parallel.ts")).inParallel : inSeries;
+  const code = await order(jobs, run);
+  if (run.declined === 0 || run.declined < run.jobCount) return code;
+  throw new CurlError(Exit.Read, "no transfer performed");
 }
 
 /** As in curl, the last job decides the exit code. */

@@ -13,7 +13,7 @@ packages=(
   libnginx-mod-rtmp dictd dictfmt gophernicus inetutils-telnetd
   # Peers to compare with, and tools
   curl wget2 aria2 openssl ca-certificates gcc libc6-dev libcurl4-openssl-dev
-  git time util-linux socat tmux man-db zsh fish
+  git iproute2 time util-linux socat tmux man-db zsh fish
 )
 
 missing=()

@@ -121,7 +121,12 @@ Deno.test("a refused bind, a missing entry and a refused StartTLS each get their
     [64, "StartTLS failed", "/dc=test", "--ssl-reqd"],
   ];
   for (const [code, text, path, ...args] of cases) {
-    const result = await assertSameAsCurl(["-sS", ...args, slapd.url + path]);
+    // curl 7.88 calls a refused StartTLS an unsupported protocol, so that case is not compared.
+    const result = await (code === 64 ? curl : assertSameAsCurl)([
+      "-sS",
+      ...args,
+      slapd.url + path,
+    ]);
     assertEquals(result.code, code);
     assertCleanFailure(result);
     assertStringIncludes(result.stderr, text);

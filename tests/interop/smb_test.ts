@@ -113,11 +113,10 @@ Deno.test("SMB 1 gives what the machine's curl gives, also over TLS", async () =
 Deno.test("data that is changed on the way fails its signature", async () => {
   await using samba = await startSamba("SMB3_02");
   await using tamperer = serve(async (client) => {
-    using server = await Deno.connect({ hostname: "127.0.0.1", port: samba.port });
+    const server = await Deno.connect({ hostname: "127.0.0.1", port: samba.port });
     client.conn.readable.pipeTo(server.writable).catch(() => {});
-    for await (const bytes of server.readable) {
-      await client.send(String.fromCharCode(...bytes).replace("Hello", "Jello"));
-    }
+    const write = (bytes) => client.send(String.fromCharCode(...bytes).replace("Hello", "Jello"));
+    await server.readable.pipeTo(new WritableStream({ write })).catch(() => {});
   });
   const { code, stdout, stderr } = await curl([...LOGIN, `smb://${tamperer.host}/share/hello`]);
   assertEquals([code, stdout], [8, ""]);

@@ -52,12 +52,8 @@ export interface GlobalSettings {
   noStyledOutput?: boolean;
   /** `-v`, `--trace` or `--trace-ascii`. The file `-` is stdout and `%` is stderr. */
   trace?: { format: "verbose" | "hex" | "ascii"; file: ByteString };
-  /** How many times `-v` was given. */
-  verbosity?: number;
   traceTime?: boolean;
   traceIds?: boolean;
-  /** The `--trace-config` components that are on, other than `ids` and `time`. */
-  traceComponents?: Set<string>;
   failEarly?: boolean;
   parallel?: boolean;
   parallelImmediate?: boolean;

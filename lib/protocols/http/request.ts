@@ -39,12 +39,17 @@ export interface RequestPlan {
   readonly cookies?: ByteString;
 }
 
-export function requestTarget({ url, settings }: Transfer, forwarding: boolean): ByteString {
+export function requestTarget(transfer: Transfer, forwarding: boolean): ByteString {
+  const { url, settings, credentials } = transfer;
   if (settings.http.requestTarget) return settings.http.requestTarget;
   const path = percentEncode(url.path, /[\x80-\xff]/g);
   if (!forwarding) return pathAndQuery({ ...url, path });
   // A proxy needs the login to fetch an FTP URL.
-  const shown = url.scheme === "http" ? withoutLogin(url) : url;
+  const shown = url.scheme === "http" || !credentials ? withoutLogin(url) : {
+    ...url,
+    user: percentEncode(credentials.user),
+    password: credentials.password ? percentEncode(credentials.password) : undefined,
+  };
   const hasPort = url.port !== DEFAULT_PORTS.get(url.scheme);
   return formatUrl({ ...shown, hasPort, path, zone: undefined, fragment: undefined });
 }

@@ -17,7 +17,7 @@ const HANDSHAKE_SIZE = 1536;
 const CHUNK_SIZE = 4096;
 const MAX_COMMAND = 1024 * 1024;
 const Lane = { Control: 2, Command: 3, Media: 4 };
-export const UserEvent = { SetBufferLength: 3, PingRequest: 6, PingResponse: 7 };
+export const UserEvent = { StreamEnd: 1, SetBufferLength: 3, PingRequest: 6, PingResponse: 7 };
 
 /** A command from the server. `code` is that of its status object, if it has one. */
 export interface Command {

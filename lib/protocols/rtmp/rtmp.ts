@@ -8,7 +8,7 @@ import { decodeForCommand, type Url } from "../../core/url.ts";
 import { withinConnectTimeout } from "../connect_timeout.ts";
 import type { Protocol } from "../protocol.ts";
 import { decodeAmf, encodeAmf } from "./amf.ts";
-import { bigEndian, MessageType, type RtmpMessage } from "./chunks.ts";
+import { bigEndian, MessageType, readBigEndian, type RtmpMessage } from "./chunks.ts";
 import { closedEarly, RtmpClient, UserEvent } from "./client.ts";
 import { encodeTag, FLV_HEADER, FlvReader, type FlvTag } from "./flv.ts";
 
@@ -65,6 +65,9 @@ async function play(client: RtmpClient, streamId: number, name: ByteString, tran
   await client.notify(streamId, "play", name, LIVE_OR_RECORDED);
   for (let message; (message = await client.receive());) {
     if (END_OF_PLAY.test(client.commandIn(message)?.code ?? "")) return;
+    // Before any media, the same event only says that nobody is publishing yet.
+    const event = message.type === MessageType.UserControl && readBigEndian(message.body, 0, 2);
+    if (event === UserEvent.StreamEnd && transfer.info.downloaded > 0) return;
     for (const tag of tagsIn(message)) {
       if (transfer.settings.headOnly) return;
       if (transfer.info.downloaded === 0) await transfer.deliver(FLV_HEADER);
