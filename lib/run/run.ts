@@ -90,7 +90,6 @@ export class Run implements Console {
     this.messages = messages;
     this.stdoutIsTerminal = process.stdout.isTerminal();
     this.session = new Session(
-      process,
       globals.parallel
         ? { maxPerHost: globals.parallelMaxHost, immediate: globals.parallelImmediate }
         : undefined,
