@@ -62,7 +62,8 @@ Deno.test("a recording plays into an FLV file over RTMP and RTMPS, as with the m
   const expected = mediaOf(fromBytes(MOVIE));
   // The machine's curl does not notice the end of a recording, so it is stopped.
   const theirs = await systemCurl(["-sN", `${server.url}/vod/movie.flv`], { timeout: 5000 });
-  assert(fromBytes(MOVIE).startsWith(theirs.stdout), "the machine's curl gives other bytes");
+  const theirTags = theirs.stdout.slice(FLV_HEADER.length);
+  assert(theirTags.length > 0 && fromBytes(MOVIE).startsWith(theirTags, FLV_HEADER.length));
   for (const base of [server.url, `rtmps://127.0.0.1:${tunnel.port}`]) {
     const { stdout, stderr } = await curl(["-sS", "--cacert", CA_FILE, `${base}/vod/movie.flv`]);
     assertEquals([stderr, mediaOf(stdout)], ["", expected]);
