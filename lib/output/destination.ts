@@ -20,7 +20,7 @@ export interface Destination {
   /** Takes back all but the first `length` bytes. False when they have gone for good. */
   truncate(length: number): boolean;
   finish(ending: Ending): void;
-  /** Takes the name that the server chose. Only before the first write. */
+  /** Takes the name that the server chose, if it is still empty. */
   rename?(name: ByteString): void;
   /** Throws exit 110 when the content so far is not the whole and right one. */
   verify?(): void;
@@ -75,7 +75,7 @@ export class StreamDestination implements Destination {
 export class FileDestination implements Destination {
   name: ByteString;
   length: number;
-  readonly #options: FileOptions;
+  #options: FileOptions;
   #collision: Collision;
   #file?: Deno.FsFile;
 
@@ -87,7 +87,16 @@ export class FileDestination implements Destination {
   }
 
   rename(name: ByteString): void {
+    if (this.#file && this.length > 0) return;
+    if (this.#file) {
+      // It was made for an attempt that has been taken back.
+      this.#file.close();
+      this.#file = undefined;
+      removeFile(this.name);
+    }
     this.name = name;
+    this.length = 0;
+    this.#options = { ...this.#options, append: false };
     this.#collision = collisionRule(this.#options.clobber, "server");
   }
 

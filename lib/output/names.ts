@@ -3,8 +3,9 @@ import { type ByteString, fromUnicode, lowerAscii, percentDecode } from "../core
 /** What `-O` saves to when the URL has no name in it. */
 export const DEFAULT_NAME = "curl_response";
 
+/** `key=value`, where the value is bare or in either kind of quotes, which may be left open. */
 const PARAMETER =
-  /(?:^|;)[ \t]*([^;= \t]*)[ \t]*(?:=[ \t]*(?:"((?:\\"(?![ \t]*(?:;|$))|[^"])*)"?|'([^';]*)'(?=[ \t]*(?:;|$))|([^;]*)))?/g;
+  /(?:^|;)[ \t]*([^;= \t]*)[ \t]*(?:=[ \t]*(?:"((?:\\"(?![ \t]*(?:;|$))|[^"])*)"?|'([^']*)'?|([^;]*)))?/g;
 const WINDOWS_DEVICE = /^(con|prn|aux|nul|com\d|lpt\d|clock\$|conin\$|conout\$) *(\.|$)/i;
 
 /** The last part of a URL's path that is not empty, still percent-encoded. */
@@ -27,7 +28,7 @@ export function nameFromDisposition(value: ByteString): ByteString | undefined {
     const name = lowerAscii(key) === "filename" && safeName(text);
     if (name) return name;
   }
-  return extended && safeName(extended);
+  return safeName(extended ?? "");
 }
 
 /** RFC 8187's `charset'language'percent-encoded`, as UTF-8. */

@@ -15,6 +15,8 @@ export class OutputSink implements TransferSink {
   destination: Destination;
   /** Whether the destination is a terminal. */
   onTerminal = false;
+  /** Whether `-i` includes a proxy's answer to CONNECT, as it does where the body has headers. */
+  showsTunnel = true;
   /** Applied in order. */
   readonly filters: BodyFilter[] = [];
   /** Dresses up a line of headers. */
@@ -36,6 +38,7 @@ export class OutputSink implements TransferSink {
 
   header(line: ByteString, origin: HeaderOrigin): void {
     if (!this.#showHeaders || origin === "reply") return;
+    if (origin === "connect" && !this.showsTunnel) return;
     if (this.#heldHeaders !== undefined) this.#heldHeaders += line;
     else this.destination.write(toBytes(this.style?.(line) ?? line));
   }

@@ -15,7 +15,7 @@ const HTTP_ERROR = ": HTTP error";
 export async function withRetries(task: Task): Promise<Outcome> {
   const { retry } = task.settings;
   const { sink } = task;
-  const backoff = new Backoff(task);
+  const backoff = new Backoff(task, { showErrors: true });
   let kept = sink.destination.length;
   while (true) {
     const attempt = await task.attempt();
@@ -86,15 +86,18 @@ export function lastHeader({ info }: Transfer, name: string): string | undefined
 export class Backoff {
   readonly #task: Task;
   readonly #started = performance.now();
-  readonly #count: number;
+  readonly #showErrors: boolean;
+  /** How many retries there are in all. */
+  readonly count: number;
   #left: number;
   #delay = FIRST_DELAY;
   #waiting?: AbortController;
 
-  constructor(task: Task) {
+  constructor(task: Task, { showErrors = false } = {}) {
+    this.#showErrors = showErrors;
     const { retry, extras } = task.settings;
     this.#task = task;
-    this.#left = this.#count = retry.count || (extras.segments ? DEFAULT_SEGMENT_RETRIES : 0);
+    this.#left = this.count = retry.count || (extras.segments ? DEFAULT_SEGMENT_RETRIES : 0);
   }
 
   /** Whether the count and `--retry-max-time` allow another try. */
@@ -106,9 +109,9 @@ export class Backoff {
    * Announces a retry and waits for its time, or gives false when there is to be none. After an
    * attempt that made progress the retry is free, and the count and delay start over.
    */
-  async wait(problem: string, { transfer }: Attempt, progressed = false): Promise<boolean> {
+  async wait(problem: string, { transfer, error }: Attempt, progressed = false): Promise<boolean> {
     const { run, settings: { retry } } = this.#task;
-    if (progressed) [this.#left, this.#delay] = [this.#count, FIRST_DELAY];
+    if (progressed) [this.#left, this.#delay] = [this.count, FIRST_DELAY];
     if (!this.hasRetries || run.cancellation) return false;
     const asked = problem === HTTP_ERROR ? (transfer.info.retryAfter ?? 0) * 1000 : 0;
     if (asked > this.#timeLeft) {
@@ -120,6 +123,7 @@ export class Backoff {
     const delay = asked || retry.delay || this.#nextDelay();
     const seconds = `${delay / 1000} second${delay === 1000 ? "" : "s"}`;
     const left = `${this.#left} ${this.#left === 1 ? "retry" : "retries"}`;
+    if (error && this.#showErrors) run.messages.failure(error);
     run.messages.warn(`Problem ${problem}. Retrying in ${seconds}. ${left} left.`);
     if (!progressed) this.#left--;
     this.#task.retries++;

@@ -151,7 +151,7 @@ export class Task implements JobState {
   async #locate(): Promise<CurlError | undefined> {
     const { job: { query, uploadFile }, settings, run } = this;
     const uploads = uploadFile === undefined ? undefined : await loadUpload();
-    this.upload = uploads?.openUpload(uploadFile!, run);
+
     try {
       const given = parseUrl(this.urlText, settings);
       let url = uploads?.withUploadName(given, uploadFile!) ?? given;
@@ -161,9 +161,11 @@ export class Task implements JobState {
       }
       if (url !== given) this.urlText = formatUrl(url);
       this.url = url;
+      this.sink.showsTunnel = /^(http|rtsp|ws)/.test(url.scheme);
     } catch (error) {
       return expected(error);
     }
+    this.upload = uploads?.openUpload(uploadFile!, run);
   }
 
   /** Chooses the destination and the place to resume from. False when the job is to be skipped. */

@@ -1,4 +1,5 @@
 import { assertEquals, assertStringIncludes } from "@std/assert";
+import { serveFtp } from "../ftp/server.ts";
 import { curl, tempFolder } from "../support/curl.ts";
 import { reply, serveHttp } from "../support/server.ts";
 import { content, digest, digestOfFile, FAST, serveSource } from "./source.ts";
@@ -72,12 +73,37 @@ for (const [doubt, [first, later]] of Object.entries(DOUBTS)) {
   });
 }
 
-Deno.test("starting again is no progress, so a source that is always cut ends the run", async () => {
+Deno.test("a download starts again no more often than there are retries", async () => {
   using folder = tempFolder();
-  for (const flaw of [{ validator: "" }, { noRanges: true }]) {
+  for (const [flaw, code] of [[{ validator: "" }, 18], [{ noRanges: true }, 36]]) {
     await using server = serveSource(() => ({ body, upTo: 100, ...flaw }));
-    assertEquals((await resume("-o", `${folder.path}/out`, server.url)).code, 18);
+    assertEquals((await resume("-o", `${folder.path}/out`, server.url)).code, code);
   }
+});
+
+Deno.test("after a change, progress on the new version counts from its start", async () => {
+  using folder = tempFolder();
+  const next = { body: changed, validator: 'ETag: "two"', upTo: 1000 };
+  await using server = serveSource((index) => index ? next : { body, upTo: 7900 });
+  await resume("-o", `${folder.path}/out`, server.url);
+  assertEquals(digestOfFile(`${folder.path}/out`), digest(changed));
+});
+
+Deno.test("--retry-resume goes on over FTP while size and time stay the same", async () => {
+  const script = {
+    files: { file: "0123456789" },
+    send: (data, rest) => data.send(rest.slice(0, 4)),
+  };
+  await using same = serveFtp(script);
+  assertEquals((await resume(same.url + "/file")).stdout, "0123456789");
+  await using touched = serveFtp({ ...script, replies: { MDTM: ["213 20190101000000"] } });
+  const { code, stdout } = await resume(touched.url + "/file");
+  assertEquals([code, stdout], [36, "0123"]);
+});
+
+Deno.test("--retry-resume leaves a Range header of the user's alone", async () => {
+  await using server = serveSource(() => ({ body }));
+  assertEquals((await resume("-H", "Range: bytes=10-", server.url)).bytes, body.subarray(10));
 });
 
 Deno.test("--retry-resume keeps to -r, -C - and -i", async () => {

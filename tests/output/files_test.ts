@@ -27,6 +27,7 @@ Deno.test("-J saves under the server's name, without folders or control characte
   const names = {
     'attachment; filename="a b;c.txt"; size=3': "a b;c.txt",
     "attachment; FileName='single'": "single",
+    "attachment; filename='open": "open",
     "attachment; filename*=UTF-8''r%C3%A9sum%C3%A9.txt": "résumé.txt",
     "attachment; filename*=iso-8859-1'en'%A3": "£",
     "attachment; filename*=UTF-8''other; filename=plain": "plain",
@@ -49,6 +50,16 @@ Deno.test("-J -i writes all headers to the file that the last Location names", a
   await using server = serveHttp(replies);
   await curl(["-OJLi", server.url + "/first"], { cwd: folder.path });
   assertEquals([folder.list(), folder.read("last")], [["last"], replies.join("")]);
+});
+
+Deno.test("-J takes the name that comes with a retry, and leaves nothing else", async () => {
+  for (const options of [[], ["--atomic"]]) {
+    using folder = tempFolder();
+    await using server = serveHttp([reply("busy", "503 Busy"), named("filename=name")]);
+    const args = ["-OJ", "--retry", "1", "--retry-delay", "0.01", ...options, server.url + "/x"];
+    await curl(args, { cwd: folder.path });
+    assertEquals([folder.list(), folder.read("name")], [["name"], "new"]);
+  }
 });
 
 Deno.test("a name from the server replaces a file only with --clobber", async () => {

@@ -19,8 +19,9 @@ Deno.test("only --retry-all-errors repeats other failures", async () => {
   await using server = serveHttp(reply("", "404 Not Found"));
   const args = ["-f", ...QUICK, ...COUNT, server.url];
   assertEquals((await curl(args)).stdout, "0");
-  const { code, stdout } = await curl(["--retry-all-errors", ...args]);
+  const { code, stdout, stderr } = await curl(["-sS", "--retry-all-errors", ...args]);
   assertEquals([code, stdout], [22, "2"]);
+  assertEquals(stderr, "curl: (22) The requested URL returned error: 404\n".repeat(3));
 });
 
 Deno.test("only --retry-connrefused repeats a refused connection", async () => {

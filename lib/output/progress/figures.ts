@@ -4,13 +4,14 @@ const SPEED_WINDOW = 5000;
 /** A number of bytes in exactly `width` characters, at least five. */
 export function formatSize(bytes: number, width: number): string {
   let text = String(Math.floor(bytes));
-  for (let unit = 0; text.length >= 6 && unit < 6; unit++) {
+  if (text.length <= 5) return text.padStart(width);
+  for (const unit of "kMGTPE") {
     bytes /= 1024;
     const whole = String(Math.floor(bytes));
     const decimals = Math.min(2, width - whole.length - 2);
     const fraction = String(Math.floor(bytes % 1 * 10 ** decimals)).padStart(decimals, "0");
-    text = (decimals > 0 ? `${whole}.${fraction}` : whole) + "kMGTPE"[unit];
-    if (text.length <= width) break;
+    text = (decimals > 0 ? `${whole}.${fraction}` : whole) + unit;
+    if (bytes < 1000) break;
   }
   return text.padStart(width);
 }

@@ -40,9 +40,14 @@ export class AtomicFile implements Destination {
   }
 
   rename(name: ByteString): void {
+    if (this.#written && this.length > 0) return;
+    if (this.#written) this.finish("corrupt");
+    this.#written = false;
     this.name = name;
     this.#collision = collisionRule(this.#options.clobber, "server");
     this.#part = this.#partFile(this.#collision === "replace");
+    // The part's name comes from the server too, so it must not be appended to either.
+    this.#part.rename(this.partName);
   }
 
   write(bytes: Uint8Array): void {

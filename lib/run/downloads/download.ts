@@ -24,7 +24,8 @@ export function resuming(task: Task, splitter?: Splitter): Promise<Outcome> {
   const { settings, url, upload } = task;
   const sends = upload || settings.postData || settings.form;
   const fetches = !settings.headOnly && (settings.customRequest ?? "GET") === "GET";
-  const oneRange = SINGLE_RANGE.test(settings.range ?? "0-");
+  const oneRange = SINGLE_RANGE.test(settings.range ?? "0-") &&
+    !settings.headers.some((line) => /^(if-)?range:/i.test(line));
   if (sends || !fetches || !oneRange || !RESUMABLE_SCHEME.test(url.scheme)) {
     return withRetries(task);
   }
@@ -39,7 +40,7 @@ class Download {
   /** The wanted part of the source, and how much the output holds apart from it. */
   readonly #origin: { start: number; end: number; kept: number };
   #splitter?: Splitter;
-  #reached?: number;
+  #restarts = 0;
 
   constructor(task: Task, splitter?: Splitter) {
     const { settings: { range = "0-", continueAt }, sink } = task;
@@ -80,7 +81,7 @@ class Download {
       backoff: this.#backoff,
       start,
       end: this.#origin.end,
-      reached: this.#reached,
+
       write: (bytes) => {
         task.sink.write(bytes);
         progress.downloaded += bytes.length;
@@ -94,7 +95,7 @@ class Download {
         !segments?.active && start === 0 && !task.settings.output.showHeaders && this.#empty(),
     });
     const attempt = await lead.fetch();
-    this.#reached = lead.reached;
+
     return await segments?.finish(attempt) ?? attempt;
   }
 
@@ -121,9 +122,10 @@ class Download {
     return true;
   }
 
-  /** Takes back all that was output. False when it has gone into a pipe. */
+  /** Takes back all that was output. False when it has gone into a pipe, or too often. */
   #empty(): boolean {
     const task = this.#task;
+    if (++this.#restarts > this.#backoff.count) return false;
     if (!task.sink.takeBack(this.#origin.kept)) return false;
     if (task.settings.continueAt === "auto") task.resumeFrom = 0;
     this.#progress.downloaded = 0;

@@ -53,8 +53,7 @@ export interface SpanOptions {
   readonly end: number;
   /** The version to hold to. Without one, the first response sets it. */
   readonly version?: SourceVersion;
-  /** How far earlier spans got. Only going beyond it is progress. */
-  readonly reached?: number;
+
   write(bytes: Uint8Array): void;
   /** The first response of a span that was given no version has begun to give the file. */
   onOpen?(transfer: Transfer): void;
@@ -66,7 +65,7 @@ export interface SpanOptions {
 export class Span {
   position: number;
   end: number;
-  reached: number;
+
   version?: SourceVersion;
   readonly #task: Task;
   readonly #options: SpanOptions;
@@ -79,7 +78,7 @@ export class Span {
     this.#options = options;
     this.position = options.start;
     this.end = options.end;
-    this.reached = options.reached ?? options.start;
+
     this.version = options.version;
   }
 
@@ -172,11 +171,8 @@ export class Span {
     const room = this.end - this.position;
     this.#options.write(bytes.length > room ? bytes.subarray(0, room) : bytes);
     this.position += Math.min(bytes.length, room);
-    if (this.position > this.reached) {
-      this.reached = this.position;
-      // An attempt that has to start over could otherwise be repeated for ever.
-      this.#progressed = this.version !== undefined;
-    }
+    // Without a version, the next attempt cannot build on these bytes.
+    this.#progressed = this.version !== undefined;
     if (bytes.length > room) throw new Enough();
   };
 

@@ -1,0 +1,61 @@
+import { assert, assertEquals } from "@std/assert";
+import { curl, tempFolder } from "../support/curl.ts";
+import { faultyRelay } from "../support/faults.ts";
+import { CA_FILE } from "../support/server.ts";
+import { curlWithPeakMemory, sha256OfFile, writeLargeFile } from "./support/daemon.ts";
+import { startNginx } from "./support/nginx.ts";
+import { startSshd } from "./support/sshd.ts";
+import { startVsftpd } from "./support/vsftpd.ts";
+
+async function assertFetchesInSegments(hash: string, ...args: string[]) {
+  using folder = tempFolder();
+  const words = ["-sSv", "--segments", "4", "--checksum", `sha256:${hash}`, "-o", "out", ...args];
+  const { code, stderr } = await curl(words, { cwd: folder.path });
+  assertEquals([code, folder.list()], [0, ["out"]], stderr);
+  assertEquals(await sha256OfFile(`${folder.path}/out`), hash);
+  assert(stderr.includes("Fetching in 4 segments") && !stderr.includes("HTTP/2 "));
+}
+
+Deno.test("--segments fetches from nginx, over HTTP/1.1 where HTTP/2 is offered", async () => {
+  await using nginx = await startNginx();
+  const hash = writeLargeFile(`${nginx.root}/file`, 9);
+  await assertFetchesInSegments(hash, `${nginx.http}/file`);
+  await assertFetchesInSegments(hash, "--cacert", CA_FILE, `${nginx.http2}/file`);
+});
+
+Deno.test("--segments fetches from vsftpd", async () => {
+  await using ftp = await startVsftpd();
+  await assertFetchesInSegments(writeLargeFile(`${ftp.root}/file`, 9), `${ftp.url}/file`);
+});
+
+Deno.test("--segments fetches from OpenSSH", async () => {
+  await using sshd = await startSshd();
+  const hash = writeLargeFile(`${sshd.folder.path}/file`, 9);
+  await assertFetchesInSegments(hash, ...sshd.login, sshd.url("sftp", "file"));
+});
+
+Deno.test("--retry-resume gets a file over SFTP connections that are all cut", async () => {
+  await using sshd = await startSshd();
+  const hash = writeLargeFile(`${sshd.folder.path}/file`, 9);
+  await using relay = await faultyRelay(sshd.port, "cut", 6 << 20);
+  const url = sshd.url("sftp", "file").replace(`:${sshd.port}/`, `:${relay.port}/`);
+  const out = `${sshd.folder.path}/out`;
+  // The relay's budget is for all connections together, so it is refilled after each cut.
+  const refill = setInterval(() => relay.steps.at(-1) > 6 << 20 && relay.steps.splice(0), 10);
+  const args = ["-sS", "--retry-resume", "-w", "%{num_retries}", "-o", out, ...sshd.login, url];
+  const { code, stdout, stderr } = await curl(args).finally(() => clearInterval(refill));
+  assertEquals([code, await sha256OfFile(out)], [0, hash], stderr);
+  assert(Number(stdout) > 0);
+});
+
+Deno.test("100,000 URLs under -Z take no more memory than 20,000", async () => {
+  await using nginx = await startNginx();
+  Deno.writeTextFileSync(`${nginx.root}/file`, "x");
+  const peaks = [];
+  for (const count of [20_000, 100_000]) {
+    const result = await curlWithPeakMemory(["-sSZ", `${nginx.http}/file?[1-${count}]`]);
+    assertEquals([result.code, result.stdout.length], [0, count], result.stderr);
+    peaks.push(result.peakMb);
+  }
+  assert(peaks[1] < peaks[0] * 1.25, peaks.join(" MB, "));
+});
