@@ -22,9 +22,17 @@ Deno.test("IMAP survives a fault at every step", async () => {
 Deno.test("a mail server that is silent for two minutes times out", async () => {
   const { setTimeout } = globalThis;
   const { promise, resolve } = Promise.withResolvers();
-  const delays = [];
-  globalThis.setTimeout = (expire, delay) => (delays.push(delay), setTimeout(expire));
-  new Dialogue({ abort: resolve }, { readLine: () => new Promise(() => {}) }).line();
-  globalThis.setTimeout = setTimeout;
-  assertEquals([(await promise).code, delays], [28, [120_000]]);
+  let longest = 0;
+  globalThis.setTimeout = (
+    expire,
+    delay,
+  ) => (longest = Math.max(longest, delay), setTimeout(expire));
+  const keepRunning = setInterval(() => {}, 1000);
+  try {
+    new Dialogue({ abort: resolve }, { readLine: () => new Promise(() => {}) }).line();
+    assertEquals([(await promise).code, Math.round(longest / 1000)], [28, 120]);
+  } finally {
+    globalThis.setTimeout = setTimeout;
+    clearInterval(keepRunning);
+  }
 });

@@ -1,6 +1,7 @@
 import type { ByteString } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
 import { usesTls } from "../../core/schemes.ts";
+import { startTimer } from "../../core/timer.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { Connection } from "../../net/connection.ts";
 import type { Route } from "../../net/route.ts";
@@ -34,10 +35,10 @@ class MailConnection<State> extends IdleConnection {
 
   /** Waits for the answer, since POP3 deletes messages only then. */
   async shutdown(): Promise<void> {
-    const timer = setTimeout(() => this.close(), GOODBYE_TIMEOUT);
+    const timer = startTimer(GOODBYE_TIMEOUT, () => this.close());
     await this.connection.writeText(this.#goodbye(this.state) + "\r\n")
       .then(() => this.connection.whenReadable(), () => {});
-    clearTimeout(timer);
+    timer.close();
     this.close();
   }
 }

@@ -1,5 +1,6 @@
 import type { ByteString } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
+import { startTimer } from "../../core/timer.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { Connection } from "../../net/connection.ts";
 
@@ -32,11 +33,11 @@ export class Dialogue {
 
   /** The next line with its line end. */
   async line(): Promise<ByteString> {
-    const timer = setTimeout(
-      () => this.transfer.abort(new CurlError(Exit.Timeout, "server response timeout")),
+    const timer = startTimer(
       REPLY_TIMEOUT,
+      () => this.transfer.abort(new CurlError(Exit.Timeout, "server response timeout")),
     );
-    const line = await this.connection.readLine(MAX_LINE).finally(() => clearTimeout(timer));
+    const line = await this.connection.readLine(MAX_LINE).finally(() => timer.close());
     if (line === null) {
       throw new CurlError(Exit.Receive, "response reading failed: the server hung up");
     }
