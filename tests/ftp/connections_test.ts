@@ -35,6 +35,11 @@ Deno.test("a reused connection remembers its folder and type, also after a refus
   );
 });
 
+Deno.test("a connection that cannot find its way back to the login folder is replaced", async () => {
+  const result = await runFtp(["@/a/file", "@/file"], { replies: { PWD: "500 No" } });
+  assertStringIncludes(result.commands, "RETR file, QUIT, USER anonymous");
+});
+
 Deno.test("another login gets another connection", async () => {
   const result = await runFtp(["-u", "a:1", "@/file", "--next", "-s", "-u", "a:2", "@/file"]);
   assertEquals(result.commands.match(/PASS \d/g), ["PASS 1", "PASS 2"]);

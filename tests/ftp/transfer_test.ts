@@ -16,6 +16,9 @@ for (
       files: { t: "a\r\nb\rc\r" },
     }],
     [";type=i overrides -B", ["-B", "@/file;type=i"], "content", `${SIZED}, RETR file`],
+    ["a size of zero promises nothing", ["@/file"], "content", `${SIZED}, RETR file`, {
+      replies: { SIZE: "213 0" },
+    }],
     ["-C resumes", ["-C", "3", "@/file"], "tent", `${SIZED}, REST 3, RETR file`],
     ["-C at the end fetches nothing", ["-C", "7", "@/file"], "", SIZED],
     ["-r aborts at its end", ["-r", "1-3", "@/file"], "ont", `${SIZED}, REST 1, RETR file, ABOR`],

@@ -4,9 +4,10 @@ import { assertSurvivesFaults } from "../support/faults.ts";
 import { CA_FILE, CERT_FILE, freePort, KEY_FILE } from "../support/server.ts";
 import { assertSameAsCurl } from "./support/compare.ts";
 import { curlWithPeakMemory, sha256OfFile, startDaemon, writeLargeFile } from "./support/daemon.ts";
+import { startDante, startSquid } from "./support/proxies.ts";
 import { startVsftpd } from "./support/vsftpd.ts";
 
-const CONTENT = "0123456789\n".repeat(30_000);
+const CONTENT = ("0123456789".repeat(100) + "\n").repeat(300);
 const SECURE = ["--ssl-reqd", "--cacert", CA_FILE];
 
 for (
@@ -30,7 +31,6 @@ for (
     for (
       const [behaviour, args, code, stdout] of [
         ["download", [file], 0, CONTENT],
-        ["active download", ["-P", "-", file], 0, CONTENT],
         ["PASV", ["--disable-epsv", file], 0, CONTENT],
         ["ASCII", ["-B", file], 0, CONTENT],
         ["resume", ["-C", "5", file], 0, CONTENT.slice(5)],
@@ -53,15 +53,36 @@ for (
     }
 
     for (const mode of [[], ["-P", "-"]]) {
-      await t.step(`upload, resume and rename ${mode.join(" ")}`, async () => {
+      await t.step(`upload, resume, rename and download ${mode.join(" ")}`, async () => {
         const run = (...args) => curl(["-sS", ...base, ...mode, ...args], { stdin: "01234" });
         const url = `${server.url}/new/er/part`;
         assertEquals((await run("--ftp-create-dirs", "-T", "-", url)).stderr, "");
         const rename = ["-Q", "-RNFR part", "-Q", "-RNTO whole"];
         assertEquals((await run("-C", "-", "-T", source, ...rename, url)).stderr, "");
-        assertEquals(server.read("new/er/whole"), CONTENT);
+        assert(server.read("new/er/whole") === CONTENT);
+        // Not compared: curl 7.88 hangs in an active download over TLS.
+        assert((await run(`${server.url}/new/er/whole`)).stdout === CONTENT);
       });
     }
+  });
+}
+
+for (const [scheme, start] of [["http", startSquid], ["socks5", startDante]]) {
+  Deno.test(`vsftpd: FTPS goes up and down through a ${scheme} proxy`, async () => {
+    await using server = await startVsftpd({ tls: "explicit" });
+    await using proxy = await start();
+    const url = `${server.url}/file`;
+    const args = [
+      "-sS",
+      ...SECURE,
+      "-p",
+      "-x",
+      `${scheme}://${proxy.host}`,
+      "-w",
+      "%{remote_port}",
+    ];
+    const result = await curl([...args, "-T", "-", url, url], { stdin: CONTENT });
+    assert(result.stdout === `${proxy.port}${CONTENT}${proxy.port}`, result.stderr);
   });
 }
 
@@ -79,7 +100,7 @@ Deno.test("vsftpd: a fault at any step of FTPS ends cleanly", async () => {
 for (const mode of ["passive", "active"]) {
   Deno.test(`--ftp-ssl-ccc-mode ${mode} goes on in the clear after the login`, async () => {
     const port = freePort();
-    const args = [`${FIXTURES}ftp_ccc_server.py`, String(port), CERT_FILE, KEY_FILE];
+    const args = [`${FIXTURES}ftp_ccc_server.py`, String(port), CERT_FILE, KEY_FILE, mode];
     await using server = await startDaemon("python3", args, () => true);
     while (!server.log().includes("ready")) await new Promise((resolve) => setTimeout(resolve, 20));
     const url = `ftps://127.0.0.1:${port}/file`;

@@ -10,9 +10,10 @@ import {
   startDaemon,
   writeLargeFile,
 } from "./support/daemon.ts";
+import { startDante, startSquid } from "./support/proxies.ts";
 import { startSshd } from "./support/sshd.ts";
 
-const CONTENT = "0123456789\n".repeat(500_000);
+const CONTENT = ("0123456789".repeat(100) + "\n").repeat(5000);
 
 for (const scheme of ["sftp", "scp"]) {
   Deno.test(`OpenSSH, ${scheme}: transfers`, async (t) => {
@@ -209,6 +210,24 @@ Deno.test("OpenSSH: the server is asked for the kind of key that a hashed known_
   const result = await curl(args, { cwd: folder.path });
   assertEquals(result.stdout, "content", result.stderr);
 });
+
+for (const [scheme, start] of [["http", startSquid], ["socks5", startDante]]) {
+  Deno.test(`OpenSSH is reached through a ${scheme} proxy`, async () => {
+    await using server = await startSshd();
+    await using proxy = await start();
+    server.folder.write("file", "content");
+    const args = [
+      "-sS",
+      ...server.login,
+      "-x",
+      `${scheme}://${proxy.host}`,
+      "-w",
+      "%{remote_port}",
+    ];
+    const result = await curl([...args, server.url("sftp", "file")]);
+    assertEquals(result.stdout, `content${proxy.port}`, result.stderr);
+  });
+}
 
 for (const directive of ["Ciphers aes256-ctr", "Ciphers aes128-gcm@openssh.com", "RekeyLimit 1M"]) {
   Deno.test(`OpenSSH with ${directive}: files arrive whole, compressed or not`, async () => {

@@ -56,7 +56,6 @@ export async function serveSsh(script: SshScript = {}) {
         seen.commands.push(command);
         const channel = accept().resume();
         channel.write(script.commandOutput ?? `T1 0 1 0\nC0644 ${content.length} f\n${content}\0`);
-        channel.exit(0);
         channel.end();
       });
     });

@@ -1,6 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
 import { enableCompression } from "../../lib/protocols/ssh/compression.ts";
-import { curl } from "../support/curl.ts";
+import { curl, tempFolder } from "../support/curl.ts";
 import { assertCleanFailure, assertSurvivesFaults, faultyRelay } from "../support/faults.ts";
 import { serveSsh } from "./server.ts";
 
@@ -66,6 +66,14 @@ for (
     assertEquals((await curl([...LOGIN, ...args])).code, code);
   });
 }
+
+Deno.test("an SCP upload fails when the server leaves in the middle of it", async () => {
+  await using server = await serveSsh({ commandOutput: "\0\0" });
+  using folder = tempFolder();
+  const file = folder.write("file", new Uint8Array(8 << 20));
+  const result = await curl([...LOGIN, "-T", file, `scp://${server.host}/file`]);
+  assertEquals(result.stderr, "curl: (25) scp on the server ended early\n");
+});
 
 Deno.test("a fault in the SSH handshake ends cleanly", async () => {
   await using server = await serveSsh();

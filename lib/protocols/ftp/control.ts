@@ -1,13 +1,11 @@
 import type { ByteString } from "../../core/bytes.ts";
-import type { Connection } from "../../net/connection.ts";
-import type { Pooled } from "../../net/pool.ts";
+import { IdleConnection } from "../idle_connection.ts";
 
 export const MAX_REPLY_LINE = 64 * 1024;
 const QUIT_TIMEOUT = 2000;
 
 /** A control connection, and what it remembers from one transfer to the next. */
-export class Control implements Pooled {
-  readonly connection: Connection;
+export class Control extends IdleConnection {
   /** The folder that the login led to. */
   entryPath?: ByteString;
   /** The CWD arguments that led from there to the working folder. Absent when not known. */
@@ -20,18 +18,14 @@ export class Control implements Pooled {
   epsvFailed = false;
   eprtFailed = false;
 
-  constructor(connection: Connection) {
-    this.connection = connection;
+  /** Whether it has left the login folder without knowing the way back. */
+  get lost(): boolean {
+    return this.entryPath === undefined && this.folders?.length !== 0;
   }
 
-  onIdle(): void {
+  override onIdle(): void {
     this.reused = true;
-    this.connection.whenReadable();
-  }
-
-  /** A server speaks unasked only to hang up. */
-  usable(): boolean {
-    return !this.connection.readable;
+    super.onIdle();
   }
 
   /** Says QUIT, and closes. */
@@ -46,9 +40,5 @@ export class Control implements Pooled {
     } catch { /* The transfers are over, so nothing depends on the answer. */ }
     clearTimeout(timer);
     this.close();
-  }
-
-  close(): void {
-    this.connection.close();
   }
 }

@@ -52,13 +52,15 @@ export async function downloadFile(ftp: Dialogue, file: ByteString, ascii: boole
   if (offset > 0 && (await ftp.ask(`REST ${offset}`)).code !== 350) {
     throw new CurlError(Exit.FtpRest, "Could not use REST");
   }
-  let available = size ? size - offset : undefined;
+  // Files that are made as they are read have a size of zero, so zero promises nothing.
+  let available = sizeHolds && size ? size - offset : undefined;
   const data = await start(`RETR ${file}`, ({ code, text }) => {
     // After REST, some servers announce the whole size and others the rest.
-    if (offset === 0) transfer.info.fileSize = available ??= parseAnnouncedSize(text) ?? size;
+    if (sizeHolds && offset === 0) available ??= parseAnnouncedSize(text) || undefined;
     return requireStart(code, code === 550 ? Exit.RemoteFileNotFound : Exit.FtpRetrieve);
   });
-  await receive(ftp, data!, { available: sizeHolds ? available : undefined, wanted: range.length });
+  transfer.info.fileSize = available === undefined ? size : offset + available;
+  await receive(ftp, data!, { available, wanted: range.length });
 }
 
 /** Undefined for a range that cannot be parsed, for which curl's FTP fetches nothing. */

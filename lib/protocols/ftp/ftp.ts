@@ -45,6 +45,10 @@ const HANG_UPS: ReadonlySet<ExitCode> = new Set([Exit.Send, Exit.Receive, Exit.T
 export const perform: Protocol = async (transfer, { network }, route) => {
   const key = poolKey(transfer, route);
   for (let idle; (idle = network.pool.take<Control>(key, transfer));) {
+    if (idle.lost) {
+      await idle.shutdown();
+      continue;
+    }
     const ftp = new Dialogue(transfer, idle, network, route);
     try {
       return await useConnection(ftp, key);

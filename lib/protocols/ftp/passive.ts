@@ -59,7 +59,10 @@ function controlHost(ftp: Dialogue): ByteString {
   return isProxied(ftp) || !remote?.port ? ftp.route.host : remote.host;
 }
 
-function connectTo({ network, route, transfer }: Dialogue, address: Address): Promise<Connection> {
+async function connectTo(ftp: Dialogue, address: Address): Promise<Connection> {
+  const { network, route, transfer } = ftp;
   transfer.note(`Connecting to ${address.host} port ${address.port}`);
-  return network.connect(transfer, { ...route, ...address }, { secondary: true });
+  const connection = await network.connect(transfer, { ...route, ...address }, { secondary: true });
+  transfer.info.connects++;
+  return connection;
 }

@@ -9,7 +9,7 @@ import type { Connection } from "../../net/connection.ts";
 import { withinConnectTimeout } from "../connect_timeout.ts";
 import { IdleConnection } from "../idle_connection.ts";
 import type { Protocol } from "../protocol.ts";
-import { endedEarly, wantedPart } from "../ssh/file_part.ts";
+import { endedEarly, wantedPart } from "../file_part.ts";
 import type { RemoteFile, Share } from "./dialect.ts";
 import { firstMessage, isSmb1, Smb1Share } from "./smb1.ts";
 import { Smb2Share } from "./smb2.ts";

@@ -10,17 +10,20 @@ export class ChannelStream implements ByteStream {
   readonly #channel: Channel;
   readonly #chunks: AsyncIterator<Uint8Array>;
   #onEnd?: () => void;
-  #ended = false;
 
   private constructor(link: SshLink, channel: Channel) {
     this.#link = link;
     this.#channel = channel;
     this.#chunks = channel.iterator({ destroyOnReturn: false });
     channel.stderr.resume();
-    channel.on("error", (error) => link.fail(error)).on("exit", () => {
-      this.#ended = true;
-      this.#onEnd?.();
+    channel.on("error", (error) => link.fail(error)).on("readable", () => {
+      if (this.#ended) this.#onEnd?.();
     });
+  }
+
+  /** From then on, ssh2 may never report on a write. */
+  get #ended(): boolean {
+    return this.#channel.incoming.state !== "open";
   }
 
   static async run(link: SshLink, command: string): Promise<ChannelStream> {

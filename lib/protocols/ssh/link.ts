@@ -20,7 +20,6 @@ export class SshLink implements Pooled {
   readonly #socket: SshSocket;
   readonly #waiting = new Set<(failure: CurlError) => void>();
   #failure?: CurlError;
-  #encrypted = false;
 
   constructor(connection: Connection) {
     this.connection = connection;
@@ -52,7 +51,7 @@ export class SshLink implements Pooled {
       },
     };
     this.client
-      .on("handshake", () => this.#encrypted = true)
+      .on("handshake", () => this.#socket.encrypted = true)
       .on(
         "change password",
         () => this.#end(new CurlError(Exit.LoginDenied, "The password has expired")),
@@ -90,7 +89,7 @@ export class SshLink implements Pooled {
   fail(error?: Ssh2Error): void {
     const reason = error ? printable(reasonOf(error)) : "the server hung up";
     this.#end(
-      this.#encrypted
+      this.#socket.encrypted
         ? new CurlError(Exit.Ssh, `The SSH connection failed: ${reason}`)
         : new CurlError(Exit.FailedInit, `Failure establishing ssh session: ${reason}`),
     );

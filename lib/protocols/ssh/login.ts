@@ -9,6 +9,9 @@ import { asUtf8 } from "./text.ts";
 
 const DEFAULT_KEY_NAMES = ["id_rsa", "id_dsa", "id_ecdsa", "id_ed25519"];
 
+/** ssh2 cannot read PKCS #8, and leaves padding in the older PEM keys that it decrypts. */
+const NEEDS_CONVERSION = /-----BEGIN (ENCRYPTED |RSA |EC )?PRIVATE KEY-----/;
+
 /** The ways to log in, in curl's order: key files, password, agent, keyboard-interactive. */
 export class Login {
   readonly username: string;
@@ -89,14 +92,13 @@ function keyFiles({ process, settings }: Transfer): ByteString[] {
 function readKey(file: ByteString, phrase?: ByteString): Key {
   const passphrase = phrase ? Buffer.from(phrase, "latin1") : undefined;
   let text = readTextFile(file);
-  if (/-----BEGIN (ENCRYPTED )?PRIVATE KEY-----/.test(text)) text = fromPkcs8(text, passphrase);
+  if (NEEDS_CONVERSION.test(text)) text = toPlainPem(text, passphrase);
   const parsed = ssh2.utils.parseKey(text, passphrase);
   if (parsed instanceof Error) throw parsed;
   return Array.isArray(parsed) ? parsed[0] : parsed;
 }
 
-/** ssh2 reads RSA and EC keys in the older PEM formats only. */
-function fromPkcs8(pem: string, passphrase?: Buffer): string {
+function toPlainPem(pem: string, passphrase?: Buffer): string {
   const key = createPrivateKey({ key: pem, passphrase });
   const type = key.asymmetricKeyType === "rsa" ? "pkcs1" : "sec1";
   return key.export({ type, format: "pem" }).toString();

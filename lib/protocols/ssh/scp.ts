@@ -5,7 +5,7 @@ import { BufferedStream } from "../../core/stream.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { Protocol } from "../protocol.ts";
 import { ChannelStream } from "./channel_stream.ts";
-import { endedEarly, wantedPart } from "./file_part.ts";
+import { endedEarly, wantedPart } from "../file_part.ts";
 import { parseScpMessage, shellWord } from "./scp_messages.ts";
 import { printable, remotePath } from "./text.ts";
 import { withLink } from "./with_link.ts";

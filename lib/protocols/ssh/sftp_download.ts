@@ -1,12 +1,12 @@
 import { Buffer } from "node:buffer";
 import type { Transfer } from "../../core/transfer.ts";
-import { endedEarly, type FilePart, wantedPart } from "./file_part.ts";
+import { endedEarly, type FilePart, wantedPart } from "../file_part.ts";
 import { type Handle, type SftpSession, unlessRefused } from "./sftp_session.ts";
 import type { Attributes } from "./ssh2.ts";
 
 const READ = 1;
-const BLOCK_SIZE = 128 * 1024;
-const READS_IN_FLIGHT = 24;
+const BLOCK_SIZE = 64 * 1024;
+const READS_IN_FLIGHT = 48;
 const READ_FAILED = "Could not read the remote file";
 
 export async function download(

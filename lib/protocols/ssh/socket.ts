@@ -4,9 +4,15 @@ import type { ByteStream } from "../../core/stream.ts";
 
 type Done = (error?: Error | null) => void;
 
+const RING_SIZE = 2 * 1024 * 1024;
+
 /** One of our streams as the socket that ssh2 wants. */
 export class SshSocket extends Duplex {
+  /** Whether the first key exchange is over. */
+  encrypted = false;
   readonly #stream: ByteStream;
+  #ring?: Buffer;
+  #ringEnd = 0;
   #joined = new Uint8Array(0);
 
   constructor(stream: ByteStream) {
@@ -15,11 +21,22 @@ export class SshSocket extends Duplex {
   }
 
   override _read(): void {
-    // ssh2 keeps parts of what it is given, and our streams reuse their buffer.
-    this.#stream.read().then(
-      (bytes) => this.push(bytes && Buffer.from(bytes)),
-      (error) => this.destroy(error),
-    );
+    this.#stream.read()
+      .then((bytes) => this.push(bytes && this.#keep(bytes)))
+      .catch((error) => this.destroy(error));
+  }
+
+  /**
+   * A copy, since our streams reuse their buffer and ssh2 holds on to what it is given: during the
+   * first key exchange for good, and later until a packet's MAC has come. So later copies can take
+   * turns in a ring, and leave no garbage.
+   */
+  #keep(bytes: Uint8Array): Buffer {
+    if (!this.encrypted || bytes.length > RING_SIZE / 4) return Buffer.from(bytes);
+    this.#ring ??= Buffer.alloc(RING_SIZE);
+    if (this.#ringEnd + bytes.length > RING_SIZE) this.#ringEnd = 0;
+    this.#ring.set(bytes, this.#ringEnd);
+    return this.#ring.subarray(this.#ringEnd, this.#ringEnd += bytes.length);
   }
 
   /** ssh2 writes each packet in three pieces. All that it writes in one go is sent as one. */

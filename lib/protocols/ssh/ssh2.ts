@@ -59,6 +59,7 @@ export interface Client {
 
 export interface Channel extends Duplex {
   readonly stderr: Duplex;
+  readonly incoming: { readonly state: "open" | "eof" | "closed" };
   close(): void;
 }
 

@@ -7,6 +7,7 @@ allow_anon_ssl=YES
 force_anon_logins_ssl=YES
 force_anon_data_ssl=YES
 require_ssl_reuse=YES
+ssl_ciphers=HIGH
 strict_ssl_read_eof=YES
 rsa_cert_file=${CERT_FILE}
 rsa_private_key_file=${KEY_FILE}`;

@@ -1,6 +1,6 @@
-import { CurlError, Exit, type ExitCode } from "../../core/errors.ts";
-import { parseByteRange } from "../../core/range.ts";
-import type { Transfer } from "../../core/transfer.ts";
+import { CurlError, Exit, type ExitCode } from "../core/errors.ts";
+import { parseByteRange } from "../core/range.ts";
+import type { Transfer } from "../core/transfer.ts";
 
 /** The bytes of a file from `start` up to, but without, `end`. */
 export interface FilePart {
