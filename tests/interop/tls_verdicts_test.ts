@@ -1,4 +1,4 @@
-import { testVerdicts } from "../tls/engine_table.ts";
+import { testVerdicts } from "../tls/verdict_table.ts";
 
 testVerdicts("openssl");
 testVerdicts("default");

@@ -1,3 +1,3 @@
-import { testVerdicts } from "./engine_table.ts";
+import { testVerdicts } from "./verdict_table.ts";
 
 testVerdicts("node");

@@ -20,10 +20,13 @@ export const ENGINES = {
 };
 
 /**
- * An HTTPS server that takes any certificate and key, even ones that do not belong together. It
- * answers with the body that `answer` makes of the socket.
+ * A TLS server that takes certificates that Deno.listenTls refuses. It answers a request with what
+ * `answer` makes of the socket, and closes.
  */
-export async function serveTls(options: tls.TlsOptions = {}, answer = (_socket) => "hello") {
+export async function serveTls(
+  options: tls.TlsOptions = {},
+  answer = (_socket) => reply("hello", "200 OK", "Connection: close"),
+) {
   const sockets = new Set();
   const requests: string[] = [];
   const server = tls.createServer({
@@ -33,7 +36,7 @@ export async function serveTls(options: tls.TlsOptions = {}, answer = (_socket) 
   }, (socket) =>
     socket.on("error", () => {}).on("data", (bytes) => {
       requests.push(String(bytes));
-      socket.end(reply(answer(socket), "200 OK", "Connection: close"));
+      socket.end(answer(socket));
     }));
   server.on("connection", (socket) => sockets.add(socket.on("error", () => {})));
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
@@ -42,7 +45,6 @@ export async function serveTls(options: tls.TlsOptions = {}, answer = (_socket) 
     port,
     url: `https://localhost:${port}/`,
     requests,
-    sockets,
     async [Symbol.asyncDispose]() {
       for (const socket of sockets) socket.destroy();
       await new Promise((resolve) => server.close(resolve));

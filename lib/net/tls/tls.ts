@@ -44,7 +44,7 @@ export async function secure(
   transfer: Transfer,
   options: TlsOptions,
 ): Promise<TlsStream> {
-  if (options.settings.noAlpn) options = { ...options, alpn: undefined };
+  options = completed(options, transfer.settings.tls);
   if (transfer.process.env("CURL_SSL_BACKEND") === "deno") {
     const obstacle = denoObstacle(stream, transfer.process, options);
     if (obstacle) throw unsupported(obstacle, "not possible with CURL_SSL_BACKEND=deno");
@@ -60,6 +60,14 @@ export async function secure(
     }
   }
   return await handshake(await fullEngine(transfer.process, options), stream, transfer, options);
+}
+
+/** Applies the transfer's options that reach its proxy too. */
+function completed(options: TlsOptions, { noAlpn, noSessionId, caPath }: TlsSettings): TlsOptions {
+  const settings = options.role === "proxy"
+    ? { ...options.settings, noSessionId, caPath: options.settings.caPath ?? caPath }
+    : options.settings;
+  return { ...options, settings, alpn: noAlpn ? undefined : options.alpn };
 }
 
 async function handshake(

@@ -1,6 +1,5 @@
 import { type ByteString, toUnicode } from "../../../core/bytes.ts";
-import { CurlError, Exit, reasonOf, unsupported } from "../../../core/errors.ts";
-import { writeAll } from "../../../core/files.ts";
+import { CurlError, Exit, unsupported } from "../../../core/errors.ts";
 import type { TlsSettings, TlsVersion } from "../../../core/settings/connection.ts";
 import { loadRevocationLists, rootsIn } from "../key_files.ts";
 import { badBundle, loadTrust, perSettings, type Trust } from "../trust.ts";
@@ -121,20 +120,17 @@ function addRevocationLists(context: Pointer, file: ByteString): string[] {
 }
 
 /** Appends each secret to the file, in the NSS key log format. */
-function logKeys(context: Pointer, name: ByteString | undefined): void {
-  if (!name) return;
-  let file: Deno.FsFile;
-  try {
-    file = Deno.openSync(toUnicode(name), { append: true, create: true, mode: 0o600 });
-  } catch (error) {
-    throw new CurlError(Exit.Write, `SSLKEYLOGFILE: cannot open ${name}: ${reasonOf(error)}`);
-  }
+function logKeys(context: Pointer, file: ByteString | undefined): void {
+  if (!file) return;
   const callback = new Deno.UnsafeCallback(
     { parameters: ["pointer", "pointer"], result: "void" },
     (_ssl, line) => {
       try {
-        writeAll(file, readCString(line) + "\n");
-      } catch { /* Nothing may be thrown through OpenSSL. */ }
+        const options = { append: true, mode: 0o600 };
+        Deno.writeTextFileSync(toUnicode(file), readCString(line) + "\n", options);
+      } catch {
+        /* As in curl, the transfer goes on. Deno itself warns of a file it cannot open. */
+      }
     },
   );
   openssl.SSL_CTX_set_keylog_callback(context, callback.pointer);

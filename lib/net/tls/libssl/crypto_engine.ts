@@ -10,6 +10,7 @@ import { cString, owned, type Pointer, pointerIn, readCString, takeError } from 
 const ENGINE_METHOD_ALL = 0xffff;
 const OSSL_STORE_INFO_PKEY = 4;
 const OSSL_STORE_INFO_CERT = 5;
+const MAX_STORE_ENTRIES = 16;
 
 /** What `--engine list` prints. */
 export function describeEngines(process: Process): ByteString {
@@ -68,7 +69,13 @@ function loadFromStore({ kind, name }: KeySource, pin: ByteString): Pointer {
   if (!store.pointer) return null;
   const wantsKey = kind === "key";
   openssl.OSSL_STORE_expect(store.pointer, wantsKey ? OSSL_STORE_INFO_PKEY : OSSL_STORE_INFO_CERT);
-  const found = openssl.OSSL_STORE_load(store.pointer);
+  let found = null;
+  // An entry of another kind is an error like any other, and a broken store never reaches its end.
+  for (let left = MAX_STORE_ENTRIES; left > 0 && !found; left--) {
+    found = openssl.OSSL_STORE_load(store.pointer);
+    if (openssl.OSSL_STORE_eof(store.pointer)) break;
+  }
+  // Wiping it here also keeps it alive while OpenSSL points at it.
   secret.fill(0);
   const extract = wantsKey ? openssl.OSSL_STORE_INFO_get1_PKEY : openssl.OSSL_STORE_INFO_get1_CERT;
   return found && extract(found);

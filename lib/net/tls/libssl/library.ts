@@ -138,6 +138,7 @@ const FUNCTIONS = {
   OSSL_STORE_open: fn("pointer", "buffer", "pointer", "buffer", "pointer", "pointer"),
   OSSL_STORE_expect: fn("i32", "pointer", "i32"),
   OSSL_STORE_load: fn("pointer", "pointer"),
+  OSSL_STORE_eof: fn("i32", "pointer"),
   OSSL_STORE_close: fn("i32", "pointer"),
   OSSL_STORE_INFO_get1_CERT: fn("pointer", "pointer"),
   OSSL_STORE_INFO_get1_PKEY: fn("pointer", "pointer"),

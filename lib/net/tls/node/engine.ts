@@ -1,4 +1,4 @@
-import type tls from "node:tls";
+import tls from "node:tls";
 import { CurlError, Exit } from "../../../core/errors.ts";
 import type { ByteStream } from "../../../core/stream.ts";
 import type { Transfer } from "../../../core/transfer.ts";
@@ -12,6 +12,9 @@ import { parseRevocationList } from "../x509/crl.ts";
 import { type Identity, loadIdentity } from "./identity.ts";
 import { NodePipe } from "./pipe.ts";
 import { hasStrictForm } from "./strict_form.ts";
+
+// With no roots at all, node:tls refuses every server by itself. Which root it has does not matter.
+tls.setDefaultCACertificates(tls.rootCertificates.slice(0, 1));
 
 interface Context extends Omit<Policy, "now"> {
   readonly trust: Trust;

@@ -1,7 +1,7 @@
 import { Duplex } from "node:stream";
 import { setImmediate } from "node:timers/promises";
 import tls from "node:tls";
-import { asCurlError, CurlError, Exit } from "../../../core/errors.ts";
+import { asCurlError, CurlError, Exit, reasonOf } from "../../../core/errors.ts";
 import { BufferedStream, type ByteStream } from "../../../core/stream.ts";
 import type { TlsStream } from "../engine.ts";
 
@@ -15,6 +15,7 @@ export class NodePipe implements TlsStream {
   #transport: BufferedStream;
   #wire: Duplex;
   #received: Uint8Array[] = [];
+  #lent: Uint8Array | null = null;
   #sending: Promise<void> = Promise.resolve();
   #established = false;
   #feeding = false;
@@ -43,8 +44,9 @@ export class NodePipe implements TlsStream {
   }
 
   async read(): Promise<Uint8Array | null> {
+    if (this.#lent) discard(this.#lent);
     while (this.#received.length === 0 && !this.#ended) await this.#feedAndWait();
-    return this.#received.shift() ?? null;
+    return this.#lent = this.#received.shift() ?? null;
   }
 
   async write(bytes: Uint8Array): Promise<void> {
@@ -69,7 +71,8 @@ export class NodePipe implements TlsStream {
   }
 
   #send(bytes: Uint8Array): void {
-    this.#sending = this.#sending.then(() => this.#transport.write(bytes));
+    this.#sending = this.#sending.then(() => this.#transport.write(bytes))
+      .then(() => discard(bytes));
     this.#sending.catch(() => {});
   }
 
@@ -108,12 +111,27 @@ export class NodePipe implements TlsStream {
   #fail(error: unknown): void {
     this.#failure ??= this.#established
       ? asCurlError(error, Exit.Receive, "TLS failure")
-      : asCurlError(error, Exit.TlsConnect, "TLS connect error");
+      : handshakeFailure(error);
     this.#changed();
   }
 
   #changed(): void {
     this.#change.resolve();
     this.#change = Promise.withResolvers();
+  }
+}
+
+/** node:tls refuses by itself a certificate whose key it will not use. */
+function handshakeFailure(error: unknown): CurlError {
+  return /unable to verify/.test(reasonOf(error))
+    ? asCurlError(error, Exit.PeerVerification, "SSL certificate problem")
+    : asCurlError(error, Exit.TlsConnect, "TLS connect error");
+}
+
+/** Frees a buffer from node:tls now. Left to the garbage collector, they pile up past 200 MB. */
+function discard({ buffer, length }: Uint8Array): void {
+  // A part of a buffer may share it with bytes still in use.
+  if (buffer instanceof ArrayBuffer && length > 0 && length === buffer.byteLength) {
+    buffer.transfer(0);
   }
 }
