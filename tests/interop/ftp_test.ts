@@ -67,14 +67,20 @@ for (
   });
 }
 
-for (const [scheme, start] of [["http", startSquid], ["socks5", startDante]]) {
-  Deno.test(`vsftpd: FTPS goes up and down through a ${scheme} proxy`, async () => {
-    await using server = await startVsftpd({ tls: "explicit" });
+for (
+  const [scheme, start, tls] of [["http", startSquid], ["http", startSquid, "explicit"], [
+    "socks5",
+    startDante,
+    "explicit",
+  ]]
+) {
+  Deno.test(`vsftpd: ${tls ? "FTPS" : "FTP"} goes up and down through a ${scheme} proxy`, async () => {
+    await using server = await startVsftpd({ tls });
     await using proxy = await start();
     const url = `${server.url}/file`;
     const args = [
       "-sS",
-      ...SECURE,
+      ...tls ? SECURE : [],
       "-p",
       "-x",
       `${scheme}://${proxy.host}`,

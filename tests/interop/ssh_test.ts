@@ -161,6 +161,7 @@ Deno.test("OpenSSH: keys and the agent", async (t) => {
     const kind of [
       "ed25519",
       "ecdsa",
+      "ecdsa -b 521",
       "rsa -b 2048",
       "rsa -b 2048 -m PEM",
       "rsa -b 2048 -m PKCS8",
@@ -229,7 +230,15 @@ for (const [scheme, start] of [["http", startSquid], ["socks5", startDante]]) {
   });
 }
 
-for (const directive of ["Ciphers aes256-ctr", "Ciphers aes128-gcm@openssh.com", "RekeyLimit 1M"]) {
+for (
+  const directive of [
+    "Ciphers aes256-ctr",
+    "Ciphers aes128-gcm@openssh.com",
+    "Ciphers aes128-cbc",
+    "KexAlgorithms ecdh-sha2-nistp521,diffie-hellman-group14-sha1",
+    "RekeyLimit 1M",
+  ]
+) {
   Deno.test(`OpenSSH with ${directive}: files arrive whole, compressed or not`, async () => {
     await using server = await startSshd(directive);
     const source = server.folder.write("source", CONTENT);

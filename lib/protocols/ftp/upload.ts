@@ -1,10 +1,13 @@
 import { type BodySource, skipping, withCrlf } from "../../core/body.ts";
 import type { ByteString } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
+import type { Connection } from "../../net/connection.ts";
 import { confirmTransfer, prepareDataChannel } from "./data_channel.ts";
 import type { Dialogue } from "./dialogue.ts";
 import { sendQuoted } from "./quote.ts";
 import { parseSize } from "./replies.ts";
+
+const TLS_SHUTDOWN_TIMEOUT = 2000;
 
 export async function uploadFile(
   ftp: Dialogue,
@@ -29,11 +32,26 @@ export async function uploadFile(
   for await (const chunk of transfer.sending(crlf || ascii ? withCrlf(rest) : rest)) {
     await data.write(chunk);
   }
-  // Closing for good with TLS tickets unread would reset the connection and lose data in flight.
-  await data.closeWrite();
+  await endUpload(ftp, data);
   transfer.mark("postTransfer");
   ftp.outOfStep = false;
   await confirmTransfer(ftp);
+}
+
+/**
+ * Tells the server that the file is complete. Closing with TLS tickets unread resets a connection
+ * and loses data in flight, and a proxy may close at our FIN. So TLS is shut down first.
+ */
+async function endUpload({ control, transfer }: Dialogue, data: Connection): Promise<void> {
+  if (data.tls) {
+    const done = await Promise.race([
+      data.stopTls(true).then(() => true, () => true),
+      control.connection.whenReadable().then(() => true),
+      transfer.sleep(TLS_SHUTDOWN_TIMEOUT),
+    ]);
+    if (done) return data.close();
+  }
+  await data.closeWrite();
 }
 
 async function resumeOffset(ftp: Dialogue, file: ByteString): Promise<number> {

@@ -1,16 +1,19 @@
 import { createInflate } from "node:zlib";
-import { lazy } from "../../core/lazy.ts";
 
 type Method = (this: object, ...values: unknown[]) => unknown;
 
 const INIT_STATE_INDEX = 4;
+
+let enabled = false;
 
 /**
  * Lets ssh2 compress. It drives node:zlib's native handle the way Node does, which gives `init` the
  * array for the results of writes, where Deno wants that array in each `writeSync`. Calls in Deno's
  * own form pass unchanged.
  */
-export const enableCompression: () => boolean = lazy(() => {
+export function enableCompression(): void {
+  if (enabled) return;
+  enabled = true;
   const inflate = createInflate();
   const handle: Record<"init" | "writeSync", Method> = Object.getPrototypeOf(
     Reflect.get(inflate, "_handle"),
@@ -27,5 +30,4 @@ export const enableCompression: () => boolean = lazy(() => {
   handle.writeSync = function (...values) {
     return writeSync.apply(this, states.has(this) ? [...values, states.get(this)] : values);
   };
-  return true;
-});
+}

@@ -1,7 +1,7 @@
 import { CurlError, Exit, reasonOf } from "../../core/errors.ts";
 import type { Connection } from "../../net/connection.ts";
 import type { Pooled } from "../../net/pool.ts";
-import { enableCompression } from "./compression.ts";
+import { algorithms } from "./algorithms.ts";
 import type { HostKeyPolicy } from "./host_key.ts";
 import type { Login } from "./login.ts";
 import { SshSocket } from "./socket.ts";
@@ -9,9 +9,6 @@ import { type Callback, type Client, type ClientOptions, ssh2, type Ssh2Error } 
 import { printable } from "./text.ts";
 
 const DISCONNECT_TIMEOUT = 1000;
-
-/** In Deno's node:crypto, ChaCha20 is the fastest by far, and AES-GCM the slowest. */
-const FAST_CIPHERS = ["chacha20-poly1305@openssh.com", "aes128-ctr", "aes256-ctr"];
 
 /** An SSH connection, with ssh2's callbacks turned into promises that fail when it does. */
 export class SshLink implements Pooled {
@@ -32,13 +29,7 @@ export class SshLink implements Pooled {
       sock: this.#socket,
       username: login.username,
       readyTimeout: 0,
-      algorithms: {
-        cipher: first(FAST_CIPHERS),
-        serverHostKey: first(policy.preferred),
-        compress: compressed && enableCompression()
-          ? ["zlib@openssh.com", "zlib", "none"]
-          : ["none"],
-      },
+      algorithms: algorithms(policy.preferred, compressed),
       authHandler: (allowed) => login.next(allowed),
       hostVerifier: (key) => {
         const objection = policy.objection(key);
@@ -119,9 +110,4 @@ export class SshLink implements Pooled {
     this.#waiting.clear();
     this.#socket.destroy();
   }
-}
-
-/** Moves algorithms to the front of ssh2's list. */
-function first(names: string[]): ClientOptions["algorithms"][string] {
-  return { remove: names, prepend: names };
 }

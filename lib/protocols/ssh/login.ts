@@ -1,16 +1,12 @@
-import { Buffer } from "node:buffer";
-import { createPrivateKey } from "node:crypto";
 import { type ByteString, toUnicode } from "../../core/bytes.ts";
 import { CurlError, Exit, reasonOf } from "../../core/errors.ts";
 import { readTextFile, statIfExists } from "../../core/files.ts";
 import type { Transfer } from "../../core/transfer.ts";
-import { type Key, type LoginAttempt, ssh2 } from "./ssh2.ts";
+import { parseKey } from "./keys.ts";
+import type { Key, LoginAttempt } from "./ssh2.ts";
 import { asUtf8 } from "./text.ts";
 
 const DEFAULT_KEY_NAMES = ["id_rsa", "id_dsa", "id_ecdsa", "id_ed25519"];
-
-/** ssh2 cannot read PKCS #8, and leaves padding in the older PEM keys that it decrypts. */
-const NEEDS_CONVERSION = /-----BEGIN (ENCRYPTED |RSA |EC )?PRIVATE KEY-----/;
 
 /** The ways to log in, in curl's order: key files, password, agent, keyboard-interactive. */
 export class Login {
@@ -68,9 +64,11 @@ export class Login {
   #loadKey(file: ByteString): Key | undefined {
     const { ssh: { publicKey }, tls: { passphrase } } = this.#transfer.settings;
     try {
-      const key = readKey(file, passphrase);
+      const key = parseKey(readTextFile(file), passphrase);
       if (!key.isPrivateKey()) throw new Error("it is not a private key");
-      if (publicKey && !readKey(publicKey).getPublicSSH().equals(key.getPublicSSH())) {
+      if (
+        publicKey && !parseKey(readTextFile(publicKey)).getPublicSSH().equals(key.getPublicSSH())
+      ) {
         throw new Error("it does not match --pubkey");
       }
       this.#transfer.note(`Using SSH private key file '${file}'`);
@@ -87,19 +85,4 @@ function keyFiles({ process, settings }: Transfer): ByteString[] {
   const home = process.env("HOME") ?? process.env("USERPROFILE");
   const inHome = home ? DEFAULT_KEY_NAMES.map((name) => `${home}/.ssh/${name}`) : [];
   return [...inHome, "id_rsa", "id_dsa"].filter(statIfExists);
-}
-
-function readKey(file: ByteString, phrase?: ByteString): Key {
-  const passphrase = phrase ? Buffer.from(phrase, "latin1") : undefined;
-  let text = readTextFile(file);
-  if (NEEDS_CONVERSION.test(text)) text = toPlainPem(text, passphrase);
-  const parsed = ssh2.utils.parseKey(text, passphrase);
-  if (parsed instanceof Error) throw parsed;
-  return Array.isArray(parsed) ? parsed[0] : parsed;
-}
-
-function toPlainPem(pem: string, passphrase?: Buffer): string {
-  const key = createPrivateKey({ key: pem, passphrase });
-  const type = key.asymmetricKeyType === "rsa" ? "pkcs1" : "sec1";
-  return key.export({ type, format: "pem" }).toString();
 }

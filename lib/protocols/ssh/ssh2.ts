@@ -13,8 +13,12 @@ export interface Ssh2Error extends Error {
 export type Callback<T = void> = (error: Ssh2Error | undefined, result?: T) => void;
 
 export interface Key {
+  readonly type: string;
   isPrivateKey(): boolean;
+  getPrivatePEM(): string;
+  getPublicPEM(): string;
   getPublicSSH(): Buffer;
+  sign(data: Buffer): Buffer;
 }
 
 type Prompter = (

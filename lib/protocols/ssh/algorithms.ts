@@ -1,0 +1,23 @@
+import { enableCompression } from "./compression.ts";
+import type { ClientOptions } from "./ssh2.ts";
+
+/** In Deno's node:crypto, ChaCha20 is the fastest by far, and AES-GCM the slowest. */
+const FAST_CIPHERS = ["chacha20-poly1305@openssh.com", "aes128-ctr", "aes256-ctr"];
+
+/** Offered last, for the old servers that curl reaches too. */
+const OLD_CIPHERS = ["aes256-cbc", "aes128-cbc"];
+const OLD_KEY_EXCHANGES = ["diffie-hellman-group14-sha1"];
+
+/** Deno has no ECDH on this curve. */
+const MISSING_KEY_EXCHANGES = ["ecdh-sha2-nistp521"];
+
+/** What to offer a server, as changes to ssh2's lists. `hostKeys` go first in theirs. */
+export function algorithms(hostKeys: string[], compressed: boolean): ClientOptions["algorithms"] {
+  if (compressed) enableCompression();
+  return {
+    kex: { remove: MISSING_KEY_EXCHANGES, append: OLD_KEY_EXCHANGES },
+    cipher: { remove: FAST_CIPHERS, prepend: FAST_CIPHERS, append: OLD_CIPHERS },
+    serverHostKey: { remove: hostKeys, prepend: hostKeys },
+    compress: compressed ? ["zlib@openssh.com", "zlib", "none"] : ["none"],
+  };
+}
