@@ -1,11 +1,11 @@
-import { asCurlError, CurlError, Exit } from "../core/errors.ts";
+import { asCurlError, CurlError, Exit, unsupported } from "../core/errors.ts";
 import { toAsciiHost } from "../core/host.ts";
 import { DEFAULT_PORTS, usesTls } from "../core/schemes.ts";
 import type { Transfer } from "../core/transfer.ts";
 import { formatUrl, sameOrigin, type Url, withoutLogin } from "../core/url.ts";
 import { lazy } from "../core/lazy.ts";
 import { planRoute } from "../net/route.ts";
-import { loadProtocol } from "./scheme_table.ts";
+import { loadProtocol, WITHOUT_RANGES } from "./scheme_table.ts";
 import type { Session } from "./session.ts";
 
 const DEFAULT_REDIRECT_SCHEMES = new Set(["http", "https", "ftp", "ftps"]);
@@ -97,12 +97,21 @@ async function fetchCurrentUrl(transfer: Transfer, session: Session): Promise<Ur
   if (session.limits.maxPerHost) {
     const { HostSlots } = await loadHostSlots();
     await (session.hostSlots ??= new HostSlots(session.limits.maxPerHost)).acquire(transfer);
+    transfer.info.times.queue ??= performance.now() - transfer.info.started;
   }
   const route = await planRoute(transfer);
   const clearScheme = usesTls(url.scheme) ? url.scheme.slice(0, -1) : url.scheme;
+  if (WITHOUT_RANGES.has(clearScheme)) refuseRanges(transfer);
   const protocol = await loadProtocol(route.forwarding ? "http" : clearScheme);
   if (transfer.failure) throw transfer.failure;
   return protocol.perform(transfer, session, route);
+}
+
+function refuseRanges({ url, settings, request }: Transfer): void {
+  const option = settings.range ? "--range" : request.resumeFrom ? "--continue-at" : undefined;
+  if (option) {
+    throw unsupported(option, `${url.scheme.toUpperCase()} transfers cannot start midway`);
+  }
 }
 
 function countRedirect(next: Url, transfer: Transfer): void {

@@ -77,7 +77,7 @@ async function ask(connection: Connection, lines: string[], transfer: Transfer):
   transfer.mark("preTransfer");
   transfer.sentHeader(request);
   await connection.writeText(request);
-  const framing = new Framing(false, true, transfer.settings, false);
+  const framing = new Framing(false, "sent", transfer.settings, false);
   const parser: HeadParser = new HeadParser((line, header) => {
     transfer.info.responseCode = parser.statusLine!.status;
     if (header) {

@@ -23,6 +23,24 @@ const PROTOCOLS: Readonly<Record<string, () => Loading>> = {
   ws: () => import("./http/http.ts"),
 };
 
+/** Those that cannot start in the middle. To ignore `-C` there would append a second copy. */
+export const WITHOUT_RANGES: ReadonlySet<string> = new Set(
+  [
+    "dict",
+    "gopher",
+    "imap",
+    "ldap",
+    "mqtt",
+    "pop3",
+    "rtmp",
+    "rtsp",
+    "smtp",
+    "telnet",
+    "tftp",
+    "ws",
+  ],
+);
+
 const loaded: Record<string, Loading> = {};
 
 export function loadProtocol(scheme: string): Loading {

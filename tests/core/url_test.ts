@@ -1,9 +1,11 @@
-import { assertEquals, assertThrows } from "@std/assert";
+import { assertEquals, assertMatch, assertThrows } from "@std/assert";
 import { fromUnicode } from "../../lib/core/bytes.ts";
 import { parseDate } from "../../lib/core/dates.ts";
 import { CurlError } from "../../lib/core/errors.ts";
 import { toAsciiHost } from "../../lib/core/host.ts";
 import { formatUrl, parseUrl, resolveUrl } from "../../lib/core/url.ts";
+import { curl } from "../support/curl.ts";
+import { freePort } from "../support/server.ts";
 
 Deno.test("URLs are normalised as far as curl does it, and no further", () => {
   const cases = {
@@ -56,5 +58,12 @@ Deno.test("dates are read in all of HTTP's forms", () => {
   for (const text of forms) assertEquals(parseDate(text), 784111777, text);
   for (const text of ["", "soon", "Nov 1994", "6 Nov 1994 25:00"]) {
     assertEquals(parseDate(text), undefined, text);
+  }
+});
+
+Deno.test("-r and -C are refused where the protocol cannot start midway", async () => {
+  for (const [option, scheme] of [["--range", "pop3"], ["--continue-at", "gopher"]]) {
+    const { stderr } = await curl(["-sS", option, "5", `${scheme}://127.0.0.1:${freePort()}/`]);
+    assertMatch(stderr, new RegExp(`^curl: \\(4\\) ${option}: `));
   }
 });

@@ -26,6 +26,10 @@ const REQUESTS = {
     ["--header", "accept: a/b", "-H", "User-Agent:", "-H", "Empty;", "-H", "Host: other"],
     "GET / HTTP/1.1|Host: other|accept: a/b|Empty:||",
   ],
+  "Host can be sent empty": [
+    ["-H", "Host;"],
+    "GET / HTTP/1.1|Host:|User-Agent: curl/8.21.0|Accept: */*||",
+  ],
   "our own headers come in curl's order": [
     ["--referer", "r", "--compressed", "--tr-encoding", "--user-agent", "a", "--range", "1-2"],
     "GET / HTTP/1.1|Host: HOST|Range: bytes=1-2|User-Agent: a|Accept: */*|TE: gzip|" +

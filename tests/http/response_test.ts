@@ -23,6 +23,7 @@ const BODIES = {
   "an equal Content-Length may repeat": [reply("abc", "200 OK", "Content-Length: 3, 03"), "abc"],
   "--http0.9 takes a bare body": ["abc", "abc", "--http0.9"],
   "--ignore-content-length reads on": [reply("a") + "bc", "abc", "--ignore-content-length"],
+  "codings do not matter to -I": [OK + "Transfer-Encoding: odd\r\n\r\n", "", "-I", "--out-null"],
   "folded headers are joined": [OK + "A: b \r\n\t c\r\n\r\n", OK + "A: b c\r\n\r\n", "-i"],
   "a malformed Location does not matter without -L": [
     reply("abc", "302 Found", "Location: http://[bad"),

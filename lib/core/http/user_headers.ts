@@ -24,13 +24,18 @@ export class UserHeaders {
     return headers;
   }
 
+  /** The first with this lower-case name. */
+  find(name: string): UserHeader | undefined {
+    for (const header of this.all) if (header.name === name) return header;
+  }
+
   /** The first value for a lower-case name, which may be empty. */
   get(name: string): ByteString | undefined {
-    for (const header of this.all) if (header.name === name) return header.value;
+    return this.find(name)?.value;
   }
 
   has(name: string): boolean {
-    return this.get(name) !== undefined;
+    return this.find(name) !== undefined;
   }
 }
 

@@ -7,6 +7,9 @@ import type { Settings } from "../../core/settings/settings.ts";
 /** One less than this many codings may be stacked on a body. */
 export const CODING_LIMIT = 5;
 
+/** The answer to HEAD describes a body that is not sent. */
+export type BodyKind = "sent" | "described" | "none";
+
 /** What the headers of an HTTP/1 response say about where its body, and the connection, end. */
 export class Framing {
   chunked = false;
@@ -16,13 +19,13 @@ export class Framing {
   #length?: number;
   #coded = false;
   #closing = false;
-  #hasBody: boolean;
+  #body: BodyKind;
   #settings: Settings;
   #viaProxy: boolean;
 
-  constructor(http10: boolean, hasBody: boolean, settings: Settings, viaProxy: boolean) {
+  constructor(http10: boolean, body: BodyKind, settings: Settings, viaProxy: boolean) {
     this.keepAlive = !http10;
-    this.#hasBody = hasBody;
+    this.#body = body;
     this.#settings = settings;
     this.#viaProxy = viaProxy;
   }
@@ -39,9 +42,11 @@ export class Framing {
       const items = listItems(value);
       this.#closing ||= items.includes("close");
       this.keepAlive = !this.#closing && (this.keepAlive || items.includes("keep-alive"));
-    } else if (!this.#hasBody) return;
+    } else if (this.#body === "none") return;
     else if (lower === "content-length") this.#addLength(value);
-    else if (lower === "transfer-encoding") listItems(value).forEach(this.#addCoding, this);
+    else if (lower === "transfer-encoding" && this.#body === "sent") {
+      listItems(value).forEach(this.#addCoding, this);
+    }
   }
 
   #addLength(value: ByteString): void {

@@ -128,7 +128,7 @@ export class Http1Channel implements HttpChannel {
     let framing: Framing | undefined;
     const parser: HeadParser = new HeadParser((line, header) => {
       const { status } = parser.statusLine!;
-      framing ??= this.#startResponse(parser, transfer);
+      framing ??= this.#startResponse(parser, request, transfer);
       if (header) framing.add(header);
       transfer.receivedHeader(line, status < 200 ? "interim" : "response");
     });
@@ -145,7 +145,7 @@ export class Http1Channel implements HttpChannel {
     return { head: { ...parser.statusLine!, headers: parser.headers }, framing };
   }
 
-  #startResponse({ statusLine }: HeadParser, transfer: Transfer): Framing {
+  #startResponse({ statusLine }: HeadParser, request: HttpRequest, transfer: Transfer): Framing {
     const { version, status } = statusLine!;
     if (version[0] !== "1") {
       throw new CurlError(
@@ -156,7 +156,8 @@ export class Http1Channel implements HttpChannel {
     transfer.info.responseCode = status;
     transfer.info.httpVersion = version === "1.0" ? "1" : version;
     const { viaProxy } = this.home;
-    return new Framing(version === "1.0", mayHaveBody(status), transfer.settings, viaProxy);
+    const body = !mayHaveBody(status) ? "none" : request.headOnly ? "described" : "sent";
+    return new Framing(version === "1.0", body, transfer.settings, viaProxy);
   }
 
   /** A reply with no status line is all body. */
@@ -169,7 +170,7 @@ export class Http1Channel implements HttpChannel {
     this.connection.unread(toBytes(start));
     return {
       head: { version: "0.9", status: 0, reason: "", headers: [] },
-      framing: new Framing(true, true, settings, false),
+      framing: new Framing(true, "sent", settings, false),
     };
   }
 

@@ -54,12 +54,12 @@ export function requestTarget(transfer: Transfer, forwarding: boolean): ByteStri
   return formatUrl({ ...shown, hasPort, path, zone: undefined, fragment: undefined });
 }
 
-/** The Host value. The user's holds until a redirect names another host; an empty one removes it. */
+/** The Host value. The user's holds until a redirect names another host; `Host:` removes it. */
 export function hostHeader({ url, settings, request, info }: Transfer): ByteString | undefined {
-  const custom = UserHeaders.of(settings.headers).get("host");
+  const custom = UserHeaders.of(settings.headers).find("host");
   const applies = custom !== undefined &&
     (info.redirects === 0 || lowerAscii(url.host) === lowerAscii(request.url.host));
-  if (applies) return custom || undefined;
+  if (applies) return custom.line && custom.value;
   return hasWebDefaultPort(url) ? bracketed(url.host) : `${bracketed(url.host)}:${url.port}`;
 }
 
@@ -72,7 +72,7 @@ export function buildRequest(transfer: Transfer, plan: RequestPlan): HttpRequest
   const { settings } = transfer;
   const user = UserHeaders.of(settings.headers);
   const body = plan.probing ? undefined : plan.content?.source;
-  const lines = plan.host === undefined ? [] : [`Host: ${plan.host}`];
+  const lines = plan.host === undefined ? [] : [`Host:${plan.host && " "}${plan.host}`];
   const add = (name: string, value: ByteString | false | undefined) => {
     if (value && !user.has(name.toLowerCase())) lines.push(`${name}: ${value}`);
   };

@@ -108,8 +108,9 @@ function continuesAt(offset: number, { headers }: HttpResponse): boolean {
 }
 
 /** The codings to undo, in the order in which the server applied them. */
-function codingsOf(response: HttpResponse, { settings: { http } }: Transfer): readonly string[] {
-  if (http.raw) return [];
+function codingsOf(response: HttpResponse, { settings }: Transfer): readonly string[] {
+  const { http, headOnly } = settings;
+  if (http.raw || headOnly) return [];
   const transferCodings = response.transferCodings ?? [];
   if (!http.compressed) return transferCodings;
   return headerValues(response.headers, "content-encoding").flatMap(listItems)

@@ -57,7 +57,6 @@ function refuseWhatTftpLacks(transfer: Transfer, route: Route): void {
   if (transfer.settings.connection.unixSocket) {
     throw unsupported("--unix-socket", "TFTP runs over UDP");
   }
-  if (transfer.request.resumeFrom) throw unsupported("--continue-at", "TFTP cannot resume");
 }
 
 function fileOf(path: ByteString, settings: Settings): { name: ByteString; mode: string } {
