@@ -1,5 +1,6 @@
-import { type ByteString, NO_BYTES, toBytes, toUnicode } from "./bytes.ts";
+import { type ByteString, NO_BYTES, toBytes } from "./bytes.ts";
 import { asCurlError, CurlError, Exit } from "./errors.ts";
+import { toPath } from "./files.ts";
 import type { StandardInput } from "./process.ts";
 
 /** Bytes to send. */
@@ -29,7 +30,7 @@ export function memorySource(content: Uint8Array | ByteString = NO_BYTES): BodyS
 
 /** A file on disk. Throws the runtime's error when it cannot be read: the caller words that. */
 export function fileSource(name: ByteString): BodySource {
-  const path = toUnicode(name);
+  const path = toPath(name);
   const stat = Deno.statSync(path);
   if (stat.isDirectory) throw new Deno.errors.IsADirectory("Is a directory");
   if (!stat.isFile) return onceOnly(() => readDevice(path));

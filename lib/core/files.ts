@@ -13,6 +13,18 @@ import type { StandardInput, Writer } from "./process.ts";
 /** The most that is read into memory from one file that a user names. */
 export const MAX_FILE_IN_MEMORY = 500 * 1024 * 1024;
 
+/** A file name that the runtime has no way to spell. */
+export class FileNameError extends Error {
+  override readonly message = "File names that are not UTF-8 are not supported";
+}
+
+/** A name as the runtime takes it. Throws where decoding would give the name of another file. */
+export function toPath(name: ByteString): string {
+  const path = toUnicode(name);
+  if (fromUnicode(path) !== name) throw new FileNameError();
+  return path;
+}
+
 /** Reads a file as it is. The name `-` means `stdin` where that is given. */
 export function readDataFile(
   name: ByteString,
@@ -20,7 +32,7 @@ export function readDataFile(
   limit: number = MAX_FILE_IN_MEMORY,
 ): Uint8Array {
   if (stdin && name === "-") return readAll(stdin, limit);
-  using file = Deno.openSync(toUnicode(name));
+  using file = Deno.openSync(toPath(name));
   return readAll(file, limit);
 }
 
@@ -76,7 +88,7 @@ export function writeAll(writer: Pick<Writer, "writeSync">, data: Uint8Array | B
  * existing file keeps its permissions, and a new one gets `mode`.
  */
 export function replaceFile(name: ByteString, content: Uint8Array | ByteString, mode = 0o666) {
-  let path = toUnicode(name);
+  let path = toPath(name);
   const existing = statIfExists(name);
   if (existing && !existing.isFile) {
     using device = Deno.openSync(path, { write: true });
@@ -106,7 +118,7 @@ export function replaceFile(name: ByteString, content: Uint8Array | ByteString, 
 /** A file's details, or undefined when it cannot be reached. */
 export function statIfExists(name: ByteString): Deno.FileInfo | undefined {
   try {
-    return Deno.statSync(toUnicode(name));
+    return Deno.statSync(toPath(name));
   } catch {
     return undefined;
   }
