@@ -1,8 +1,8 @@
 import { assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { tempFolder } from "../support/curl.ts";
-import { freePort } from "../support/server.ts";
 import { assertRefused, assertSuccess, run, TLS } from "../tls/support.ts";
-import { runProgram, startDaemon } from "./support/daemon.ts";
+import { startApache } from "./support/apache.ts";
+import { runProgram } from "./support/daemon.ts";
 import { startSServer } from "./support/s_server.ts";
 
 const TRUST = { SSL_CERT_FILE: "ca.crt" };
@@ -15,44 +15,29 @@ function assertKnownAsClient(result) {
 
 /** Apache with a password for joe. OpenSSL 3.0's s_server crashes on SRP. */
 async function startSrpServer(folder) {
-  const port = freePort();
   const users = folder.write("users", "");
   const addUser = `srp -srpvfile ${users} -add -gn 2048 -passout pass:secret joe`;
   await runProgram("openssl", addUser.split(" "));
-  const modules = ["mpm_event", "authz_core", "ssl"]
-    .map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`);
-  const config = folder.write(
-    "apache.conf",
-    `${modules.join("\n")}
-    ServerName localhost
-    Listen 127.0.0.1:${port}
-    PidFile pid
-    ErrorLog log
-    User nobody
-    Group nogroup
-    DocumentRoot /nonexistent
-    ErrorDocument 404 hello
-    SSLEngine on
+  const apache = await startApache(["ssl"], () =>
+    `SSLEngine on
     SSLCertificateFile ${TLS}localhost.crt
     SSLCertificateKeyFile ${TLS}localhost.key
     SSLSRPVerifierFile ${users}
     SSLCipherSuite SRP-AES-128-CBC-SHA
-    SSLProtocol TLSv1.2`,
-  );
-  const daemon = await startDaemon("apache2", ["-X", "-d", folder.path, "-f", config], port);
-  return { ...daemon, url: `https://localhost:${port}/` };
+    SSLProtocol TLSv1.2`);
+  return { ...apache, url: `${apache.url.replace("http", "https")}/page` };
 }
 
 Deno.test("--tlsuser and --tlspassword log in with SRP, to a proxy too", async () => {
   using folder = tempFolder();
   await using server = await startSrpServer(folder);
   const logIn = (more) => run(`--tlsauthtype SRP --tlsuser joe ${more} ${server.url}`);
-  assertSuccess(await logIn("--tlspassword secret"));
+  assertSuccess(await logIn("--tlspassword secret"), "the page");
   assertRefused(await logIn("--tlspassword wrong"), 35);
   assertRefused(await logIn("--tlspassword secret --pinnedpubkey pin.pem"), 90);
   const proxy = `-x ${server.url} --proxy-tlsauthtype SRP --proxy-tlsuser joe --proxy-tlspassword`;
-  assertSuccess(await run(`${proxy} secret --request-target / http://localhost/`));
-  assertRefused(await run(`${proxy} wrong --request-target / http://localhost/`), 35);
+  assertSuccess(await run(`${proxy} secret --request-target /page http://localhost/`), "the page");
+  assertRefused(await run(`${proxy} wrong --request-target /page http://localhost/`), 35);
 });
 
 Deno.test("--engine lists engines, and refuses an unknown one", async () => {

@@ -10,6 +10,8 @@ import {
   serveTls,
 } from "./support.ts";
 
+const AMBIENT = { ...NO_LIBSSL, SSL_CERT_FILE: "ca.crt" };
+
 const NEED_LIBSSL = [
   "--ciphers HIGH",
   "--tls13-ciphers TLS_AES_128_GCM_SHA256",
@@ -53,15 +55,25 @@ Deno.test("without libssl, --tlsv1.0 still takes a later version", async () => {
 
 Deno.test("an ordinary certificate takes one connection", async () => {
   await using server = serveHttp(reply("hello"), { tls: true });
-  assertSuccess(await run(`--cacert ca.crt ${server.url}`, NO_LIBSSL));
+  assertSuccess(await run(server.url, AMBIENT));
   assertEquals(server.connections, 1);
 });
 
 Deno.test("a certificate that only Deno refuses is judged again, unseen", async () => {
   await using server = await serveTls({ cert: fixture("cn-only.crt") });
-  const result = await run(`--cacert ca.crt -w %{num_connects} ${server.url}`, NO_LIBSSL);
+  const result = await run(`-w %{num_connects} ${server.url}`, AMBIENT);
   assertSuccess(result, "hello1");
   assertEquals(server.requests.length, 1);
+});
+
+Deno.test("roots of one operation never reach another", async () => {
+  await using server = await serveTls();
+  const [usual, other] = [server.url, `--cacert other-ca.crt ${server.url}`];
+  const codes = async (first, second, env) =>
+    (await run(`-w %{exitcode} ${first} --next -w %{exitcode} ${second}`, env)).stdout;
+  assertEquals(await codes(usual, other, AMBIENT), "hello060");
+  assertEquals(await codes(usual, other, { ...AMBIENT, ...ENGINES.deno }), "hello04");
+  assertEquals(await codes(other, usual, { ...AMBIENT, ...ENGINES.deno }), "60hello0");
 });
 
 Deno.test("node: a real version 1 certificate is neither verified nor pinned", async () => {

@@ -46,6 +46,10 @@ const TABLE: Record<string, Row> = {
     env: { DENO_CERT: "ca.crt", NODE_EXTRA_CA_CERTS: "ca.crt", NODE_TLS_REJECT_UNAUTHORIZED: "0" },
     code: 60,
   },
+  "Deno's own variables add nothing to the system's roots": {
+    env: { DENO_CERT: "ca.crt", NODE_EXTRA_CA_CERTS: "ca.crt" },
+    code: 60,
+  },
   "--capath trusts hashed names": { args: "--capath missing:capath" },
   "--capath ignores other names": { args: "--capath .", code: 60 },
   "--ca-native keeps the given roots": { args: `--ca-native ${CA}` },
@@ -179,9 +183,11 @@ export function testVerdicts(engine: keyof typeof ENGINES) {
     Deno.test(`${engine}: ${name}`, async () => {
       const { cert = "localhost.crt", host = "localhost", args = "" } = row;
       await using server = await serveTls({ cert: fixture(cert), ...row.server });
+      // Unless forced, Deno's engine goes first only when the roots come from the environment.
+      const ambient = !ENGINES[engine].CURL_SSL_BACKEND && args === CA;
       const result = await run(
-        `${args} --connect-to ::127.0.0.1:${server.port} https://${host}/`,
-        { ...ENGINES[engine], ...row.env },
+        `${ambient ? "" : args} --connect-to ::127.0.0.1:${server.port} https://${host}/`,
+        { ...ENGINES[engine], ...row.env, ...ambient && { SSL_CERT_FILE: "ca.crt" } },
       );
       const code = (engine === "deno" ? row.deno : undefined) ?? row.code;
       if (!code) return assertSuccess(result);

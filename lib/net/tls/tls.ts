@@ -6,7 +6,7 @@ import type { ByteStream } from "../../core/stream.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import { denoEngine, RuntimeRefusal, tcpBeneath } from "./deno_engine.ts";
 import type { TlsEngine, TlsOptions, TlsStream } from "./engine.ts";
-import { emptyRuntimeRoots } from "./trust.ts";
+import { namesOwnRoots, runtimeRootsFit } from "./trust.ts";
 
 export type { TlsOptions, TlsStream };
 
@@ -50,8 +50,9 @@ export async function secure(
     if (obstacle) throw unsupported(obstacle, "not possible with CURL_SSL_BACKEND=deno");
     return await handshake(denoEngine, stream, transfer, options);
   }
-  // Deno's engine can tell nothing about the session or the certificate, which -v shows.
-  if (options.redial && !transfer.observed && !denoObstacle(stream, transfer.process, options)) {
+  // Deno's engine can tell nothing about the session for -v, and other roots would cost it its own.
+  const isOrdinary = !transfer.observed && !namesOwnRoots(options.settings);
+  if (isOrdinary && options.redial && !denoObstacle(stream, transfer.process, options)) {
     try {
       return await handshake(denoEngine, stream, transfer, options);
     } catch (error) {
@@ -134,7 +135,8 @@ export function runtimeObstacle(process: Process, request: Request): string | un
   if (obstacle) return obstacle;
   if (maxVersion !== "1.3") return "--tls-max";
   if (minVersion > "1.2") return "--tlsv1.3";
-  return emptyRuntimeRoots() ? undefined : "replacing the roots that Deno has already loaded";
+  const fits = runtimeRootsFit(request.settings, process);
+  return fits ? undefined : "replacing the roots that Deno has already loaded";
 }
 
 function denoObstacle(stream: ByteStream, process: Process, options: TlsOptions) {

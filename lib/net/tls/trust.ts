@@ -22,6 +22,7 @@ const SYSTEM_BUNDLES = [
   "/usr/local/share/certs/ca-root-nss.crt",
 ];
 
+const HAS_KEYCHAIN = Deno.build.os === "darwin" || Deno.build.os === "windows";
 const HASHED_NAME = /^[\da-f]{8}\.\d+$/;
 
 /** Runs `load` once for all equal settings. */
@@ -48,9 +49,7 @@ export const loadTrust = perSettings(async (settings, process): Promise<Trust> =
 });
 
 function chooseLocations(settings: TlsSettings, process: Process): Omit<Trust, "roots"> {
-  if (settings.caFile || settings.caPath) {
-    return { file: settings.caFile, folders: settings.caPath };
-  }
+  if (namesOwnRoots(settings)) return { file: settings.caFile, folders: settings.caPath };
   const bundle = process.env("CURL_CA_BUNDLE");
   if (bundle) return { file: bundle };
   return { file: process.env("SSL_CERT_FILE"), folders: process.env("SSL_CERT_DIR") || undefined };
@@ -87,38 +86,72 @@ function readHashedFolder(folder: ByteString): ByteString[] {
   }
 }
 
+function systemBundle(): string | undefined {
+  return HAS_KEYCHAIN ? undefined : SYSTEM_BUNDLES.find(statIfExists);
+}
+
 const systemRoots = lazy(async (): Promise<readonly ByteString[]> => {
-  const hasKeychain = Deno.build.os === "darwin" || Deno.build.os === "windows";
-  const bundle = hasKeychain ? undefined : SYSTEM_BUNDLES.find(statIfExists);
+  const bundle = systemBundle();
   if (bundle) return [readBundle(bundle)];
   const { default: tls } = await import("node:tls");
-  const native = hasKeychain ? tls.getCACertificates("system") : [];
+  const native = HAS_KEYCHAIN ? tls.getCACertificates("system") : [];
   return native.length > 0 ? native : tls.rootCertificates;
 });
 
-/**
- * Makes Deno's own root store empty, so that `caCerts` replaces the roots instead of adding to
- * them. False when it is too late: Deno fills the store once, as it does to download modules.
- */
-export const emptyRuntimeRoots = lazy((): boolean => {
-  const names = ["DENO_TLS_CA_STORE", "DENO_CERT", "NODE_EXTRA_CA_CERTS"];
-  const saved = names.map((name) => Deno.env.get(name));
-  for (const name of names) Deno.env.delete(name);
-  // A name that Deno does not know is an error only while the store is still to be filled.
-  const emptied = !loadsRuntimeRoots("unknown") && loadsRuntimeRoots(",");
-  for (const [index, value] of saved.entries()) {
-    if (value === undefined) Deno.env.delete(names[index]);
-    else Deno.env.set(names[index], value);
-  }
-  return emptied;
-});
+/** Whether the command line, and not the environment or the system, says what to trust. */
+export function namesOwnRoots(settings: TlsSettings): boolean {
+  return Boolean(settings.caFile || settings.caPath);
+}
 
-function loadsRuntimeRoots(stores: string): boolean {
-  Deno.env.set("DENO_TLS_CA_STORE", stores);
+let runtimeRoots: "none" | "ambient" | "unknown" | undefined;
+
+/**
+ * Whether Deno's own root store, which `caCerts` only adds to, holds nothing beyond what the
+ * settings trust. Deno fills it once, and the first call here chooses with what. Deno also downloads
+ * missing packages with it, so it is left empty only for roots from the command line.
+ */
+export function runtimeRootsFit(settings: TlsSettings, process: Process): boolean {
+  const own = namesOwnRoots(settings);
+  runtimeRoots ??= fillRuntimeRoots(own ? undefined : ambientStore(process));
+  return runtimeRoots === "none" || (runtimeRoots === "ambient" && !own);
+}
+
+/** Deno's variables for its store. A comma is an empty list. */
+type StoreVariables = { DENO_TLS_CA_STORE: string; DENO_CERT?: string };
+
+function ambientStore(process: Process): StoreVariables {
+  const file = chooseLocations({}, process).file || systemBundle();
+  if (file) return { DENO_TLS_CA_STORE: ",", DENO_CERT: toUnicode(file) };
+  return { DENO_TLS_CA_STORE: HAS_KEYCHAIN ? "system" : "mozilla" };
+}
+
+function fillRuntimeRoots(ambient?: StoreVariables): typeof runtimeRoots {
+  // A name that Deno does not know is an error only while the store is still to be filled.
+  if (loadsRuntimeRoots({ DENO_TLS_CA_STORE: "unknown" })) return "unknown";
+  if (ambient && loadsRuntimeRoots(ambient)) return "ambient";
+  return loadsRuntimeRoots({ DENO_TLS_CA_STORE: "," }) ? "none" : "unknown";
+}
+
+function loadsRuntimeRoots(store: StoreVariables): boolean {
+  const saved = swapVariables({ DENO_CERT: undefined, NODE_EXTRA_CA_CERTS: undefined, ...store });
   try {
     Deno.createHttpClient({}).close();
     return true;
   } catch {
     return false;
+  } finally {
+    swapVariables(saved);
   }
+}
+
+/** Sets or unsets environment variables, and returns what they were. */
+function swapVariables(values: Record<string, string | undefined>): typeof values {
+  return Object.fromEntries(
+    Object.entries(values).map(([name, value]) => {
+      const before = Deno.env.get(name);
+      if (value === undefined) Deno.env.delete(name);
+      else Deno.env.set(name, value);
+      return [name, before];
+    }),
+  );
 }

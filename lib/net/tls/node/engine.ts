@@ -13,8 +13,11 @@ import { type Identity, loadIdentity } from "./identity.ts";
 import { NodePipe } from "./pipe.ts";
 import { hasStrictForm } from "./strict_form.ts";
 
+/** Deno has this function, but not its type. */
+type DefaultRoots = { setDefaultCACertificates(roots: string[]): void };
+
 // With no roots at all, node:tls refuses every server by itself. Which root it has does not matter.
-tls.setDefaultCACertificates(tls.rootCertificates.slice(0, 1));
+(tls as typeof tls & DefaultRoots).setDefaultCACertificates(tls.rootCertificates.slice(0, 1));
 
 interface Context extends Omit<Policy, "now"> {
   readonly trust: Trust;
