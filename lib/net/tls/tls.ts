@@ -77,19 +77,24 @@ async function handshake(
   transfer: Transfer,
   options: TlsOptions,
 ): Promise<TlsStream> {
-  const client = transfer.hold(await engine(stream, transfer, options));
+  const client = transfer.hold(await engine(stream, transfer, options).catch(failHandshake));
   try {
     if (options.alpn?.length) transfer.note(`ALPN: curl offers ${options.alpn.join(",")}`);
     await client.handshake(transfer);
     return client;
   } catch (error) {
     client.close();
-    const failure = asCurlError(error, Exit.TlsConnect, "TLS connect error");
-    const broken = failure.code === Exit.Receive || failure.code === Exit.Send;
-    throw broken ? new CurlError(Exit.TlsConnect, failure.message) : failure;
+    return failHandshake(error);
   } finally {
     transfer.release(client);
   }
+}
+
+/** A connection that breaks before the handshake ends is a failed handshake. */
+function failHandshake(error: unknown): never {
+  const failure = asCurlError(error, Exit.TlsConnect, "TLS connect error");
+  const broken = failure.code === Exit.Receive || failure.code === Exit.Send;
+  throw broken ? new CurlError(Exit.TlsConnect, failure.message) : failure;
 }
 
 /** libssl where there is one: it starts sooner than node:tls, and is faster in less memory. */
@@ -115,9 +120,7 @@ type Request = Pick<TlsOptions, "settings" | "role">;
 function firstGiven(names: OptionNames, { settings, role }: Request): string | undefined {
   const name = names.find(([field]) => settings[field])?.[1];
   if (!name) return undefined;
-  const hasTwin = role === "proxy"
-    ? !/^(?:curves|sigalgs|engine|ssl-sessions|tls-earlydata)$/.test(name)
-    : role === "doh" && /^(?:insecure|cert-status)$/.test(name);
+  const hasTwin = role === "proxy" || (role === "doh" && /^(?:insecure|cert-status)$/.test(name));
   return hasTwin ? `--${role}-${name}` : `--${name}`;
 }
 

@@ -1,6 +1,6 @@
 import { type ByteString, fromUnicode, toUnicode } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
-import { readTextFile, statIfExists } from "../../core/files.ts";
+import { readTextFile, statIfExists, toPath } from "../../core/files.ts";
 import { lazy } from "../../core/lazy.ts";
 import type { Process } from "../../core/process.ts";
 import type { TlsSettings } from "../../core/settings/connection.ts";
@@ -78,7 +78,7 @@ function readBundle(file: ByteString): ByteString {
 /** As in OpenSSL, only names from `openssl rehash` count, and a missing folder is an empty one. */
 function readHashedFolder(folder: ByteString): ByteString[] {
   try {
-    return [...Deno.readDirSync(toUnicode(folder))]
+    return [...Deno.readDirSync(toPath(folder))]
       .filter(({ name }) => HASHED_NAME.test(name))
       .flatMap(({ name }) => readPem(`${folder}/${fromUnicode(name)}`));
   } catch {

@@ -1,5 +1,6 @@
-import { type ByteString, toUnicode } from "../../../core/bytes.ts";
+import type { ByteString } from "../../../core/bytes.ts";
 import { CurlError, Exit, unsupported } from "../../../core/errors.ts";
+import { toPath } from "../../../core/files.ts";
 import type { TlsSettings, TlsVersion } from "../../../core/settings/connection.ts";
 import { loadRevocationLists, rootsIn } from "../key_files.ts";
 import { badBundle, loadTrust, perSettings, type Trust } from "../trust.ts";
@@ -127,7 +128,7 @@ function logKeys(context: Pointer, file: ByteString | undefined): void {
     (_ssl, line) => {
       try {
         const options = { append: true, mode: 0o600 };
-        Deno.writeTextFileSync(toUnicode(file), readCString(line) + "\n", options);
+        Deno.writeTextFileSync(toPath(file), readCString(line) + "\n", options);
       } catch {
         /* As in curl, the transfer goes on. Deno itself warns of a file it cannot open. */
       }

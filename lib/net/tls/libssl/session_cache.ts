@@ -1,6 +1,6 @@
-import { type ByteString, decodeBase64, toBytes, toUnicode } from "../../../core/bytes.ts";
+import { type ByteString, decodeBase64, toBytes } from "../../../core/bytes.ts";
 import { reasonOf } from "../../../core/errors.ts";
-import { readTextFile, replaceFile, statIfExists } from "../../../core/files.ts";
+import { readTextFile, replaceFile, statIfExists, toPath } from "../../../core/files.ts";
 
 /** The most sessions that are kept. The oldest go first. */
 export const MAX_SESSIONS = 256;
@@ -87,7 +87,7 @@ export class SessionCache {
     this.#unsaved.clear();
     const existing = statIfExists(name);
     if (existing?.isFile && Deno.build.os !== "windows") {
-      Deno.chmodSync(toUnicode(name), OWNER_ONLY);
+      Deno.chmodSync(toPath(name), OWNER_ONLY);
     }
     replaceFile(name, formatSessionFile(file), OWNER_ONLY);
   }
