@@ -1,4 +1,4 @@
-import { type ByteString, fromBytes, fromUnicode, toBytes } from "../../core/bytes.ts";
+import { type ByteString, fromBytes, fromUnicode, toBytes, trimBlanks } from "../../core/bytes.ts";
 import { CurlError, Exit, reasonOf } from "../../core/errors.ts";
 import { readDataFile, readTextFile } from "../../core/files.ts";
 import type { Process } from "../../core/process.ts";
@@ -49,10 +49,16 @@ export function unusable({ kind, name, format }: KeySource, reason: ByteString):
 export function readKeyFile(source: KeySource): ByteString {
   try {
     const { format, name } = source;
-    return format === "PEM" ? readTextFile(name) : fromBytes(readDataFile(name));
+    return format === "PEM" ? tidyPem(readTextFile(name)) : fromBytes(readDataFile(name));
   } catch (error) {
     throw unusable(source, reasonOf(error));
   }
+}
+
+/** Key parsers take no stray blanks or blank lines, but need one after a key's headers. */
+function tidyPem(text: ByteString): ByteString {
+  const lines = text.split(/[\r\n]/).map(trimBlanks).filter(Boolean);
+  return lines.map((line) => line + (line.startsWith("DEK-Info:") ? "\n\n" : "\n")).join("");
 }
 
 /** A client's certificate in DER, followed by the issuers in the same file. */
