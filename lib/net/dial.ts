@@ -1,5 +1,6 @@
-import { type ByteString, toUnicode } from "../core/bytes.ts";
+import type { ByteString } from "../core/bytes.ts";
 import { CurlError, Exit, reasonOf } from "../core/errors.ts";
+import { toPath } from "../core/files.ts";
 import { bracketed } from "../core/host.ts";
 import type { Address } from "../core/info.ts";
 import type { ConnectionSettings } from "../core/settings/connection.ts";
@@ -44,7 +45,7 @@ export async function dialUnix(
   }
   transfer.note(`  Trying ${path}:0...`);
   try {
-    const name = (abstract ? "\0" : "") + toUnicode(path);
+    const name = (abstract ? "\0" : "") + toPath(path);
     const conn = await Deno.connect({ transport: "unix", path: name });
     return new Connection(new SocketStream(conn), undefined, { host: path, port: 0 });
   } catch (error) {

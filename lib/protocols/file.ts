@@ -1,8 +1,8 @@
 import { type BodySource, fileSource, skipping, withCrlf } from "../core/body.ts";
-import { type ByteString, fromUnicode, percentDecode, toBytes, toUnicode } from "../core/bytes.ts";
+import { type ByteString, fromUnicode, percentDecode, toBytes } from "../core/bytes.ts";
 import { formatHttpDate } from "../core/dates.ts";
 import { asCurlError, CurlError, Exit } from "../core/errors.ts";
-import { statIfExists, writeAll } from "../core/files.ts";
+import { statIfExists, toPath, writeAll } from "../core/files.ts";
 import { type ByteRange, parseByteRange } from "../core/range.ts";
 import type { Transfer } from "../core/transfer.ts";
 
@@ -45,7 +45,7 @@ async function retrieve(path: ByteString, transfer: Transfer): Promise<void> {
 /** A folder has no source. */
 function open(path: ByteString, { url }: Transfer): { stat: Deno.FileInfo; source?: BodySource } {
   try {
-    const stat = Deno.statSync(toUnicode(path));
+    const stat = Deno.statSync(toPath(path));
     return { stat, source: stat.isDirectory ? undefined : fileSource(path) };
   } catch {
     throw new CurlError(Exit.FileRead, `Could not open file ${url.path}`);
@@ -76,7 +76,7 @@ function wantedPart({ settings, request }: Transfer, size: number | undefined): 
 
 async function list(path: ByteString, transfer: Transfer): Promise<void> {
   try {
-    for await (const { name } of Deno.readDir(toUnicode(path))) {
+    for await (const { name } of Deno.readDir(toPath(path))) {
       if (!name.startsWith(".")) await transfer.deliver(toBytes(fromUnicode(name) + "\n"));
     }
   } catch (error) {
@@ -89,7 +89,7 @@ async function store(upload: BodySource, path: ByteString, transfer: Transfer): 
   const offset = resumeFrom === "auto" ? statIfExists(path)?.size ?? 0 : resumeFrom;
   const append = offset > 0 || settings.append;
   try {
-    using file = await Deno.open(toUnicode(path), {
+    using file = await Deno.open(toPath(path), {
       write: true,
       create: true,
       append,
