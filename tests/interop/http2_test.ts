@@ -66,7 +66,7 @@ Deno.test("memory stays flat while 50 slow consumers share a connection", async 
 Deno.test("prior knowledge with nghttpd: padding, trailers, no table and a tiny window", async () => {
   using folder = tempFolder();
   const content = "0123456789".repeat(30_000);
-  const file = folder.write("file", content);
+  const [file, copy] = [folder.write("file", content), `${folder.path}/copy`];
   const port = freePort();
   await using _ = await startDaemon("nghttpd", [
     ...["--no-tls", "--address=127.0.0.1", `--htdocs=${folder.path}`, "--echo-upload"],
@@ -74,8 +74,8 @@ Deno.test("prior knowledge with nghttpd: padding, trailers, no table and a tiny 
     `${port}`,
   ], port);
   const args = ["-sS", "--http2-prior-knowledge", `http://127.0.0.1:${port}/file`];
-  const { stdout } = await assertSameAsCurl([...args, "-D", "-"], { normalize });
-  assert(stdout.endsWith(`${content}x-sum: 1\r\n`));
+  const { stdout } = await curl([...args, "-D", "-", "-o", copy]);
+  assert(stdout.endsWith("\r\n\r\nx-sum: 1\r\n") && folder.read("copy") === content);
   assert((await curl([...args, args.at(-1), "-T", file, "-T", file])).stdout === content + content);
 });
 

@@ -3,7 +3,7 @@
 import { type ByteString, fromBytes, splitOnce } from "../../core/bytes.ts";
 import { CurlError, Exit, type ExitCode } from "../../core/errors.ts";
 import type { Header } from "../../core/events.ts";
-import { MAX_HEAD_SIZE, MAX_HEADER_COUNT } from "../../core/http/head_parser.ts";
+import { headersTooLarge, MAX_HEAD_SIZE, MAX_HEADER_COUNT } from "../../core/http/head_parser.ts";
 
 /** The length of each byte's Huffman code, and last of EOS. The code is canonical (RFC 7541 B). */
 // deno-fmt-ignore
@@ -188,8 +188,7 @@ export function isSecret({ name, value }: Header): boolean {
 
 /** Throws when a block of headers, compressed or not, is over the limit. */
 export function checkHeadSize(size: number): void {
-  if (size <= MAX_HEAD_SIZE) return;
-  throw new CurlError(Exit.Receive, `Too large response headers: ${size} > ${MAX_HEAD_SIZE}`);
+  if (size > MAX_HEAD_SIZE) throw headersTooLarge(size, MAX_HEAD_SIZE);
 }
 
 /** Decoded fields, limited as HTTP/1 headers are: a few bytes can stand for a great many. */

@@ -4,7 +4,7 @@ import { type ByteString, lowerAscii, splitOnce, trimBlanks } from "../../core/b
 import { CurlError, Exit } from "../../core/errors.ts";
 import type { Header } from "../../core/events.ts";
 import { bracketed } from "../../core/host.ts";
-import { listItems } from "../../core/http/head_parser.ts";
+import { checkTransferHeaders, listItems } from "../../core/http/head_parser.ts";
 import type { HeaderOrigin, Transfer } from "../../core/transfer.ts";
 import { formatUrl } from "../../core/url.ts";
 import type { BodyConsumer, HttpRequest, HttpResponse, ResponseHead } from "../http/channel.ts";
@@ -22,9 +22,6 @@ export interface RequestStream {
   write(bytes: Uint8Array, last: boolean): Promise<boolean>;
   close(reason?: unknown): void;
 }
-
-/** The most header bytes in one transfer, over all its redirects and 1xx responses. */
-const MAX_TRANSFER_HEADERS = 6000 * 1024;
 
 const HTTP1_ONLY = new Set([
   "connection",
@@ -225,10 +222,7 @@ export class ResponseChecker {
     transfer.receivedHeader(`HTTP/${this.#version} ${status} \r\n`, origin);
     for (const { name, value } of headers) transfer.receivedHeader(`${name}: ${value}\r\n`, origin);
     transfer.receivedHeader("\r\n", origin);
-    if (info.headerBytes > MAX_TRANSFER_HEADERS) {
-      const sizes = `${info.headerBytes} > ${MAX_TRANSFER_HEADERS}`;
-      throw new CurlError(Exit.Receive, `Too large response headers: ${sizes}`);
-    }
+    checkTransferHeaders(info.headerBytes);
   }
 
   #contentLength(headers: readonly Header[]): number | undefined {

@@ -1,6 +1,7 @@
 import { asCurlError, CurlError, Exit } from "../../core/errors.ts";
 import type { Header } from "../../core/events.ts";
 import type { ByteStream } from "../../core/stream.ts";
+import { startTimer } from "../../core/timer.ts";
 import { Unprocessed } from "../http/channel.ts";
 import { ERROR_NAMES, Frame, type FrameListener, FrameParser, protocolError } from "./frames.ts";
 import { HpackDecoder, HpackEncoder } from "./hpack.ts";
@@ -80,9 +81,9 @@ export class Http2Session implements FrameListener, Link {
     if (this.#closed) return;
     this.outbox.goAway(failure ? "PROTOCOL_ERROR" : "NO_ERROR");
     this.#endStreams(() => failure ?? this.#closedEarly());
-    const timer = setTimeout(() => this.close(), FAREWELL_TIME);
+    const timer = startTimer(FAREWELL_TIME, () => this.close());
     await this.outbox.flushed();
-    clearTimeout(timer);
+    timer.close();
     this.close();
   }
 

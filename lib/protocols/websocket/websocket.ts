@@ -23,17 +23,17 @@ export interface Handshake {
   /** The header lines that ask for a WebSocket. */
   readonly lines: readonly ByteString[];
   /** Checks the server's 101 against the request as it was sent. */
-  verify(head: ResponseHead, request?: HttpRequest): Promise<void>;
+  verify(head: ResponseHead, request: HttpRequest): Promise<void>;
 }
 
 /** A handshake with a fresh key. */
 export function webSocketHandshake(): Handshake {
   const key = randomBytes(16).toBase64();
   const lines = ["Upgrade: websocket", "Sec-WebSocket-Version: 13", `Sec-WebSocket-Key: ${key}`];
-  return { lines, verify: (head, request) => verify(head, request?.lines ?? lines) };
+  return { lines, verify };
 }
 
-async function verify({ headers }: ResponseHead, lines: readonly ByteString[]): Promise<void> {
+async function verify({ headers }: ResponseHead, { lines }: HttpRequest): Promise<void> {
   const refuse = (reason: string) =>
     new CurlError(Exit.WeirdServerReply, `Invalid WebSocket handshake: ${reason}`);
   if (!headerValues(headers, "upgrade").flatMap(listItems).includes("websocket")) {
