@@ -1,8 +1,9 @@
 import { CurlError, Exit, reasonOf } from "../../core/errors.ts";
 import type { ByteStream } from "../../core/stream.ts";
+import { asBuffer } from "./buffers.ts";
 import type { SshLink } from "./link.ts";
 import type { Channel } from "./ssh2.ts";
-import { asBuffer, printable } from "./text.ts";
+import { printable } from "./text.ts";
 
 /** The input and output of a command that runs on the server. */
 export class ChannelStream implements ByteStream {

@@ -5,8 +5,8 @@ import { type Handle, type SftpSession, unlessRefused } from "./sftp_session.ts"
 import type { Attributes } from "./ssh2.ts";
 
 const READ = 1;
-const BLOCK_SIZE = 64 * 1024;
-const READS_IN_FLIGHT = 48;
+const BLOCK_SIZE = 128 * 1024;
+const READS_IN_FLIGHT = 24;
 const READ_FAILED = "Could not read the remote file";
 
 export async function download(

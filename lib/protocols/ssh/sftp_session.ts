@@ -1,5 +1,6 @@
-import type { Buffer } from "node:buffer";
+import { Buffer } from "node:buffer";
 import { CurlError, Exit, type ExitCode, reasonOf } from "../../core/errors.ts";
+import { free } from "./buffers.ts";
 import type { SshLink } from "./link.ts";
 import type { Callback, Sftp, Ssh2Error } from "./ssh2.ts";
 import { printable } from "./text.ts";
@@ -42,6 +43,17 @@ export interface Handle extends AsyncDisposable {
   close(action: string): Promise<void>;
 }
 
+/** ssh2 copies pieces into a reply, and that into the reader's buffer. Then both are garbage. */
+function freeHandledReplies(sftp: Sftp): void {
+  const push = sftp.push.bind(sftp);
+  sftp.push = (piece) => {
+    const reply = sftp._pkt;
+    push(piece);
+    if (piece) free(piece);
+    if (reply && reply !== sftp._pkt) free(reply);
+  };
+}
+
 const sessions = new WeakMap<SshLink, SftpSession>();
 
 /** The SFTP subsystem on a link. `action` is always how an error's message starts. */
@@ -60,6 +72,7 @@ export class SftpSession {
       throw new CurlError(Exit.FailedInit, `Failure initializing sftp session: ${reason}`);
     });
     sftp.on("error", (error) => link.fail(error)).on("close", () => link.fail());
+    freeHandledReplies(sftp);
     const session = new SftpSession(link, sftp);
     session.home = await session.ask<string>(
       "Could not find the home directory",
@@ -93,7 +106,11 @@ export class SftpSession {
 
   /** Opens a file or folder, for `await using`. */
   async open(action: string, request: Request<Buffer>): Promise<Handle> {
-    const id = await this.ask(action, request);
+    // The handle must outlive the reply that brought it.
+    const id = await this.ask<Buffer>(
+      action,
+      (sftp, done) => request(sftp, (error, id) => done(error, id && Buffer.from(id))),
+    );
     let closing: Promise<void> | undefined;
     const close = (action: string) => closing ??= this.tell(action, (s, done) => s.close(id, done));
     return { id, close, [Symbol.asyncDispose]: () => close(action).catch(() => {}) };

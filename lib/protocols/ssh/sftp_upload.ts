@@ -1,8 +1,8 @@
 import { type BodySource, skipping, withCrlf } from "../../core/body.ts";
 import type { Transfer } from "../../core/transfer.ts";
+import { asBuffer } from "./buffers.ts";
 import { type Handle, SftpRefusal, type SftpSession, unlessRefused } from "./sftp_session.ts";
 import type { Attributes } from "./ssh2.ts";
-import { asBuffer } from "./text.ts";
 
 const [WRITE, APPEND, CREATE, TRUNCATE] = [0x02, 0x04, 0x08, 0x10];
 const BLOCK_SIZE = 128 * 1024;

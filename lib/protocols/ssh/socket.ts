@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { Duplex } from "node:stream";
 import type { ByteStream } from "../../core/stream.ts";
+import { free } from "./buffers.ts";
 
 type Done = (error?: Error | null) => void;
 
@@ -55,6 +56,7 @@ export class SshSocket extends Duplex {
     for (const { chunk } of pieces) {
       this.#joined.set(chunk, at);
       at += chunk.length;
+      free(chunk);
     }
     this.#stream.write(this.#joined.subarray(0, total)).then(() => done(), done);
   }

@@ -1,6 +1,6 @@
 import type { Buffer } from "node:buffer";
 import type { Duplex } from "node:stream";
-import untyped from "ssh2";
+import { withSelfFinishingCiphers } from "./ciphers.ts";
 
 // The ssh2 package has no types. These describe the part of it that we use.
 
@@ -85,6 +85,9 @@ export interface FolderEntry {
 export interface Sftp {
   /** A longer write goes on reading the caller's buffer after it has returned. */
   readonly _maxWriteLen: number;
+  /** The reply that is being put together from the pieces that `push` is given. */
+  readonly _pkt?: Buffer;
+  push(piece: Buffer | null): void;
   on(event: "error" | "close", listener: (error?: Ssh2Error) => void): Sftp;
   open(path: string, flags: number, attributes: Attributes, done: Callback<Buffer>): void;
   close(handle: Buffer, done: Callback): void;
@@ -117,4 +120,4 @@ interface Ssh2 {
   readonly utils: { parseKey(data: Buffer | string, passphrase?: Buffer): Key | Key[] | Error };
 }
 
-export const ssh2: Ssh2 = untyped;
+export const ssh2: Ssh2 = (await withSelfFinishingCiphers(() => import("ssh2"))).default;

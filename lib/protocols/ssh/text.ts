@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import { type ByteString, fromUnicode, percentDecode, toUnicode } from "../../core/bytes.ts";
 import { CurlError, Exit, unsupported } from "../../core/errors.ts";
 import type { Url } from "../../core/url.ts";
@@ -19,9 +18,4 @@ export function remotePath(url: Url): string {
 /** A server's words, made safe for one line of a terminal. */
 export function printable(text: ByteString): ByteString {
   return text.replace(/[^ -~\x80-\xff]+/g, " ").slice(0, 500).trimEnd();
-}
-
-/** The same bytes as a Buffer, without a copy. */
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
