@@ -106,6 +106,11 @@ export class Outbox {
     this.#frame(type, Flag.Ack, 0, payload);
   }
 
+  /** Lets frames gather for a millisecond, unless a write is due sooner. */
+  gather(): void {
+    this.#sending ??= this.#send(new Promise((resolve) => setTimeout(resolve)));
+  }
+
   /** Resolves once all is sent, or cannot be. */
   async flushed(): Promise<void> {
     await this.#sending;
@@ -132,9 +137,9 @@ export class Outbox {
     for (let at = 0; at < text.length; at++) bytes[start + at] = text.charCodeAt(at);
   }
 
-  async #send(): Promise<void> {
-    // Transfers that one read has woken move in step, so one tick gathers all their frames.
-    await undefined;
+  async #send(delay?: Promise<void>): Promise<void> {
+    // Transfers that one read has woken move in step, so even one tick gathers frames.
+    await delay;
     try {
       while (this.#buffer.length > 0) {
         this.#unsentAcks = 0;

@@ -17,6 +17,8 @@ const DEFAULT_WINDOW = 65535;
 const MAX_WINDOW = 2 ** 31 - 1;
 /** All that one connection's streams can hold for slow consumers. */
 const CONNECTION_WINDOW = 32 * 1024 * 1024;
+/** With more streams than this under way, the server has work while further requests gather. */
+const CROWD = 16;
 const LAST_STREAM_ID = 2 ** 30;
 /** How long a last GOAWAY may take to leave, in milliseconds. */
 const FAREWELL_TIME = 200;
@@ -31,7 +33,8 @@ export class Http2Session implements FrameListener, Link {
   /** Hears that a stream has ended, the limit has changed, or the connection is over. */
   onChange?: () => void;
   #transport: ByteStream;
-  #streams = new Map<number, Http2Stream>();
+  /** Not a Map, whose outgrown tables keep finished transfers alive until a full collection. */
+  #streams: Http2Stream[] = [];
   #encoder = new HpackEncoder();
   #decoder = new HpackDecoder();
   #window = new ReceiveWindow(CONNECTION_WINDOW);
@@ -57,12 +60,12 @@ export class Http2Session implements FrameListener, Link {
   }
 
   get streamCount(): number {
-    return this.#streams.size;
+    return this.#streams.length;
   }
 
   /** Whether a stream can start now. Until the server has told its limit, only one does. */
   get mayOpen(): boolean {
-    return this.#streams.size < (this.#greeted ? this.maxStreams : 1);
+    return this.#streams.length < (this.#greeted ? this.maxStreams : 1);
   }
 
   /** Starts a stream. One without `fields` stands for the request that upgraded the connection. */
@@ -70,7 +73,8 @@ export class Http2Session implements FrameListener, Link {
     const id = this.#nextId;
     if ((this.#nextId += 2) > LAST_STREAM_ID) this.accepting = false;
     const stream = new Http2Stream(id, this, response, this.#streamSendWindow, whole);
-    this.#streams.set(id, stream);
+    this.#streams.push(stream);
+    if (whole && this.#streams.length > CROWD) this.outbox.gather();
     if (fields) this.outbox.headers(id, this.#encoder.encode(fields), whole);
     if (id === 1) this.#receive();
     return stream;
@@ -102,7 +106,7 @@ export class Http2Session implements FrameListener, Link {
   }
 
   retire(stream: Http2Stream): void {
-    this.#streams.delete(stream.id);
+    this.#streams.splice(this.#streams.indexOf(stream), 1);
     if (stream.response.started) this.#firstReusedId = Math.min(this.#firstReusedId, this.#nextId);
     this.#changed();
   }
@@ -148,7 +152,7 @@ export class Http2Session implements FrameListener, Link {
     if (window > MAX_WINDOW || frameSize < 2 ** 14 || frameSize >= 2 ** 24) {
       throw protocolError("invalid SETTINGS");
     }
-    for (const stream of this.#streams.values()) {
+    for (const stream of this.#streams) {
       stream.sendWindow += window - this.#streamSendWindow;
     }
     this.#streamSendWindow = window;
@@ -167,7 +171,7 @@ export class Http2Session implements FrameListener, Link {
   goAway(lastId: number, code: number): void {
     this.accepting = false;
     this.#goAwayCode = code;
-    for (const stream of this.#streams.values()) {
+    for (const stream of [...this.#streams]) {
       if (stream.id <= lastId || stream.response.started) continue;
       const message = `HTTP/2 stream ${stream.id} refused by GOAWAY (${describe(code)})`;
       stream.interrupt(unprocessed(message, code));
@@ -222,22 +226,22 @@ export class Http2Session implements FrameListener, Link {
     if (this.#closed) return;
     this.#closed = true;
     this.accepting = false;
-    for (const stream of this.#streams.values()) stream.interrupt(failureOf(stream));
+    for (const stream of [...this.#streams]) stream.interrupt(failureOf(stream));
     this.#changed();
   }
 
   /** An open stream. Frames may still come for one that is over, but not for one that never was. */
   #stream(id: number): Http2Stream | undefined {
-    if (id % 2 === 1 && id < this.#nextId) return this.#streams.get(id);
+    if (id % 2 === 1 && id < this.#nextId) return this.#streams.find((open) => open.id === id);
     throw protocolError(`a frame for stream ${id}, which was never opened`);
   }
 
   #resumeWriters(): void {
-    for (const stream of this.#streams.values()) stream.resumeWriting();
+    for (const stream of this.#streams) stream.resumeWriting();
   }
 
   #changed(): void {
-    if (!this.accepting && this.#streams.size === 0) this.shutdown();
+    if (!this.accepting && this.#streams.length === 0) this.shutdown();
     this.onChange?.();
   }
 }
