@@ -4,25 +4,44 @@ import { OPTIONS } from "./options/table.ts";
 
 // Help with the slips that people make when they type or paste a command.
 
-/** U+2010 to U+2015, and U+2018 to U+201F, in UTF-8. */
-const LONG_DASH = /^\xe2\x80[\x90-\x95]/;
+/** In UTF-8: U+2010 to U+2015 and the minus sign, and U+2018 to U+201F. */
+const LONG_DASH = /^\xe2(\x80[\x90-\x95]|\x88\x92)/;
 const CURLY_QUOTE = /^\xe2\x80[\x98-\x9f]/;
+/** The shell splits “a b” in two, which leaves the second half to be taken for a URL. */
+const CLOSING_QUOTE = /\xe2\x80[\x99\x9d]$/;
 
-/** Warns of a word that starts with the punctuation that web pages put in place of ASCII. */
-export function warnOfTypography(word: ByteString, command: Command): void {
+/** For an option's value, which may be meant as it is: a script gets only curl's own warning. */
+export function adviseOnValue(value: ByteString, command: Command): void {
+  warnOfUnicode(value, command);
+  if (LONG_DASH.test(value) || command.messages.stderr.isTerminal()) nameCharacter(value, command);
+}
+
+/** Names the punctuation, put by web pages in place of ASCII, in a URL or an option's name. */
+export function adviseOnWord(url: ByteString, command: Command): void {
+  if (startsWithPunctuation(url)) {
+    warnOfUnicode(url, command);
+    nameCharacter(url, command);
+  } else if (CLOSING_QUOTE.test(url)) nameCharacter(url.slice(-3), command);
+}
+
+function startsWithPunctuation(word: ByteString): boolean {
+  return word.startsWith("\xe2\x80") || LONG_DASH.test(word);
+}
+
+function warnOfUnicode(word: ByteString, command: Command): void {
   command.warn(`The argument '${word}' starts with a Unicode character. Maybe ASCII was intended?`);
-  const character = word.slice(0, 3);
-  if (LONG_DASH.test(word)) {
-    command.warn(`${character} is a long dash. An option starts with - or --.`);
-  } else if (CURLY_QUOTE.test(word) && command.messages.stderr.isTerminal()) {
-    command.warn(`${character} is a curly quote. Use ' or " instead.`);
-  }
+}
+
+function nameCharacter(word: ByteString, command: Command): void {
+  const first = word.slice(0, 3);
+  if (LONG_DASH.test(word)) command.warn(`${first} is a long dash. An option starts with - or --.`);
+  if (CURLY_QUOTE.test(word)) command.warn(`${first} is a curly quote. Use ' or " instead.`);
 }
 
 /** Points out pasted punctuation in an unknown option, and on a terminal suggests a known one. */
 export function adviseOnUnknownOption(word: ByteString, command: Command): void {
   const name = word.replace(/^-+/, "");
-  if (name.startsWith("\xe2\x80")) return warnOfTypography(name, command);
+  if (startsWithPunctuation(name)) return adviseOnWord(name, command);
   const suggestion = command.messages.stderr.isTerminal() && closestOption(name.split("=")[0]);
   if (suggestion) command.messages.error(`did you mean '--${suggestion}'?`);
 }

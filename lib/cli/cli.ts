@@ -4,7 +4,7 @@ import { statIfExists, writeAll } from "../core/files.ts";
 import type { Process } from "../core/process.ts";
 import { Messages } from "../output/messages.ts";
 import { runJobs } from "../run/run.ts";
-import { Command } from "./command.ts";
+import { Command, type Operation } from "./command.ts";
 import { prepareJobs } from "./jobs.ts";
 import { parseArguments } from "./parser.ts";
 import { OptionError } from "./values.ts";
@@ -48,10 +48,17 @@ async function readOptions(command: Command): Promise<void> {
 }
 
 async function transfer(command: Command): Promise<number> {
+  const secrets = command.operations.flatMap(secretsOf);
+  if (secrets.length) (await import("./process_list.ts")).hideFromProcessList(secrets);
   const jobs = await prepareJobs(command);
   const code = await runJobs(jobs, command.globals, command.process, command.messages);
   if (jobs.refusal) throw jobs.refusal;
   return code;
+}
+
+function secretsOf({ settings: { auth, proxy, tls } }: Operation): ByteString[] {
+  const ofTls = [tls, proxy.tls].flatMap((side) => [side.passphrase, side.srpPassword]);
+  return [auth.user, auth.bearer, proxy.user, ...ofTls].flatMap((secret) => secret || []);
 }
 
 function findCurlrc({ env }: Process): ByteString | undefined {

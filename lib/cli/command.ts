@@ -6,7 +6,7 @@ import type { MimePart } from "../core/settings/http.ts";
 import type { Checksum, GlobalSettings, OutputTarget } from "../core/settings/run.ts";
 import { defaultSettings, type Settings } from "../core/settings/settings.ts";
 import type { Messages } from "../output/messages.ts";
-import { badUse, OptionError } from "./values.ts";
+import { badUse, checkFileName, OptionError } from "./values.ts";
 
 /** A request to print something and stop. */
 export interface Inquiry {
@@ -141,12 +141,16 @@ export function readFailure(detail: ByteString): OptionError {
   return new OptionError("error encountered when reading a file", detail, Exit.Read);
 }
 
-function reading<T>(name: ByteString, read: () => T): T {
+/** Runs `read`, and words its failure: as `unreadable`, unless the file is only too large. */
+export function reading<T>(
+  name: ByteString,
+  read: () => T,
+  unreadable = `Failed to open ${name}`,
+): T {
+  checkFileName(name);
   try {
     return read();
   } catch (error) {
-    throw readFailure(
-      error instanceof RangeError ? `${name}: ${error.message}` : `Failed to open ${name}`,
-    );
+    throw readFailure(error instanceof RangeError ? `${name}: ${error.message}` : unreadable);
   }
 }

@@ -1,6 +1,6 @@
 import type { ByteString } from "../core/bytes.ts";
 import { readTextFile } from "../core/files.ts";
-import { type Command, readFailure } from "./command.ts";
+import { type Command, readFailure, reading } from "./command.ts";
 import { applyOption, explain, UNKNOWN } from "./parser.ts";
 import { badUse, OptionError } from "./values.ts";
 
@@ -73,12 +73,8 @@ function unquote(text: ByteString): ByteString {
 }
 
 function readLines(name: ByteString, command: Command): ByteString[] {
-  let lines;
-  try {
-    lines = readTextFile(name, command.process.stdin, MAX_FILE_SIZE).split("\n");
-  } catch {
-    throw readFailure(`cannot read config from '${name}'`);
-  }
+  const read = () => readTextFile(name, command.process.stdin, MAX_FILE_SIZE);
+  const lines = reading(name, read, `cannot read config from '${name}'`).split("\n");
   if (lines.some((line) => line.length > MAX_LINE_LENGTH)) {
     throw readFailure(`a line of '${name}' is longer than ${MAX_LINE_LENGTH} bytes`);
   }

@@ -4,7 +4,7 @@ import { readTextFile } from "../core/files.ts";
 import type { MimePart } from "../core/settings/http.ts";
 import type { Command } from "./command.ts";
 import { type Field, parseFields, parseHeaderFile } from "./form_field.ts";
-import { badUse } from "./values.ts";
+import { badUse, checkFileName, checkOneLine } from "./values.ts";
 
 const MAX_NESTING = 40;
 const FOLDER = Deno.build.os === "windows" ? /^.*[/\\]/s : /^.*\//s;
@@ -61,6 +61,7 @@ function plainPart(text: ByteString, command: Command): MimePart {
 
 function filePart(field: Field, command: Command): MimePart {
   const path = field.content;
+  checkFileName(path);
   const content: MimePart["content"] = path === "-"
     ? { kind: "bytes", bytes: command.readData(path) }
     : { kind: "file", path };
@@ -69,8 +70,12 @@ function filePart(field: Field, command: Command): MimePart {
 
 function describe(field: Field, command: Command): Omit<MimePart, "content"> {
   const { type, filename, encoder } = field;
+  checkOneLine(type ?? "");
   const headers = field.headers.flatMap((header) => {
-    if ("line" in header) return header.line;
+    if ("line" in header) {
+      checkOneLine(header.line);
+      return header.line;
+    }
     try {
       return parseHeaderFile(readTextFile(header.file));
     } catch (error) {

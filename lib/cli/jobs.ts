@@ -35,6 +35,9 @@ export async function prepareJobs(command: Command): Promise<Jobs> {
     if ([settings.auth.user, settings.proxy.user].some((user) => user?.includes(":") === false)) {
       await (await loadPasswords()).askForPasswords(operation, command);
     }
+    if ((settings.tls.cert || settings.proxy.tls.cert) && command.process.stderr.isTerminal()) {
+      await (await loadPasswords()).askForPassphrases(operation, command.process);
+    }
   }
   const globbing = operations.some(({ entries }) => entries.some(mayHoldGlob));
   return listJobs(command, globbing ? (await import("./glob.ts")).expandEntry : undefined);

@@ -1,9 +1,9 @@
-import { type ByteString, splitOnce } from "../core/bytes.ts";
+import { type ByteString, isAscii, splitOnce } from "../core/bytes.ts";
 import { lazy } from "../core/lazy.ts";
 import type { Command } from "./command.ts";
 import type { Option } from "./options/option.ts";
 import { LONG_NAMES, OPTIONS, takesValue } from "./options/table.ts";
-import { badUse, OptionError } from "./values.ts";
+import { badUse, checkFileName, checkOneLine, OptionError } from "./values.ts";
 
 const loadVariables = lazy(() => import("./variables.ts"));
 const loadAdvice = lazy(() => import("./advice.ts"));
@@ -101,8 +101,12 @@ async function applyValue(option: Option, value: ByteString | undefined, command
   if (!value && !option.empty) throw new OptionError("blank argument where content is expected");
   if (option.file && value.length > 1 && value.startsWith("-")) {
     command.warn(`The filename argument '${value}' looks like a flag.`);
+  } else if (option === OPTIONS.url) {
+    if (!isAscii(value)) (await loadAdvice()).adviseOnWord(value, command);
   } else if (value.startsWith("\xe2\x80")) {
-    (await loadAdvice()).warnOfTypography(value, command);
+    (await loadAdvice()).adviseOnValue(value, command);
   }
+  if (option.file && !option.withPassphrase) checkFileName(value);
+  if (option.oneLine) checkOneLine(value);
   await (option.file ?? option.value)?.(command.operation.settings, value, command);
 }

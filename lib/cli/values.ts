@@ -1,6 +1,6 @@
 import type { ByteString } from "../core/bytes.ts";
-import { CurlError, Exit, type ExitCode } from "../core/errors.ts";
-import { statIfExists } from "../core/files.ts";
+import { CurlError, Exit, type ExitCode, reasonOf, unsupported } from "../core/errors.ts";
+import { statIfExists, toPath } from "../core/files.ts";
 
 /** A refused option. The message completes `option --name: `, and `detail` is a line before it. */
 export class OptionError extends CurlError {
@@ -92,6 +92,20 @@ export function parseRate(text: string): number {
 /** The choice that the text names, in either letter case. */
 export function oneOf<T extends string>(text: string, ...choices: T[]): T | undefined {
   return choices.find((choice) => choice === text.toLowerCase());
+}
+
+/** Refuses text that would add a header or a command. A last CR, left by `$(…)`, adds none. */
+export function checkOneLine(text: ByteString): void {
+  if (/[\n\0]|\r(?!$)/.test(text)) throw new OptionError("a line break or NUL is not allowed here");
+}
+
+/** Refuses, before any transfer starts, a file name that could not be opened as it is spelled. */
+export function checkFileName(name: ByteString): void {
+  try {
+    toPath(name);
+  } catch (error) {
+    throw unsupported(name, reasonOf(error));
+  }
 }
 
 /** The name of a file that must be there already. */

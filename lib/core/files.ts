@@ -13,15 +13,12 @@ import type { StandardInput, Writer } from "./process.ts";
 /** The most that is read into memory from one file that a user names. */
 export const MAX_FILE_IN_MEMORY = 500 * 1024 * 1024;
 
-/** A file name that the runtime has no way to spell. */
-export class FileNameError extends Error {
-  override readonly message = "File names that are not UTF-8 are not supported";
-}
-
 /** A name as the runtime takes it. Throws where decoding would give the name of another file. */
 export function toPath(name: ByteString): string {
   const path = toUnicode(name);
-  if (fromUnicode(path) !== name) throw new FileNameError();
+  if (fromUnicode(path) !== name) {
+    throw new Error("File names that are not UTF-8 are not supported");
+  }
   return path;
 }
 
@@ -42,13 +39,15 @@ export function readTextFile(name: ByteString, stdin?: StandardInput, limit?: nu
 }
 
 /**
- * Text as people save it: a byte-order mark is dropped, UTF-16 becomes UTF-8, and CRLF becomes LF.
- * Other bytes pass unchanged.
+ * Text as people save it: byte-order marks are dropped, UTF-16 becomes UTF-8, and line ends become
+ * LF. Other bytes pass unchanged.
  */
 export function decodeText(bytes: Uint8Array): ByteString {
   const utf16 = utf16Encoding(bytes);
   const text = utf16 ? fromUnicode(new TextDecoder(utf16).decode(bytes)) : fromBytes(bytes);
-  return text.replace(/^\xEF\xBB\xBF/, "").replaceAll("\r\n", "\n");
+  const lineEnd = text.includes("\n") ? "\r\n" : "\r";
+  // Files that were joined with `cat` keep the mark of each.
+  return text.replaceAll(lineEnd, "\n").replace(/^\xEF\xBB\xBF/gm, "");
 }
 
 function utf16Encoding(bytes: Uint8Array): string | undefined {

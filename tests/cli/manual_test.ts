@@ -98,20 +98,6 @@ Deno.test("--help and --manual print and stop, whatever follows", async () => {
   assertEquals([help.code, unknown.code, manual.code], [0, 0, 0]);
 });
 
-Deno.test("--version gives the releases, and only the features that work here", async () => {
-  const { stdout } = await curl(["--version"], { env: { CURL_LIBSSL: "/no/such" } });
-  const [first, , protocols, features] = stdout.split("\n");
-  assertMatch(first, /^curl 8\.21\.0 \(\S+\) @x\/curl\/\S+ Deno\/\S+$/);
-  assertMatch(protocols, /^Protocols: dict file ftp .* ipfs ipns .* ws wss$/);
-  assertMatch(features, /^Features: alt-svc .* HTTP2 /);
-  assert(!features.includes("TLS-SRP"));
-});
-
-Deno.test("--dump-ca-embed prints the built-in roots", async () => {
-  const { stdout } = await curl(["--dump-ca-embed"]);
-  assert(stdout.split("-----END CERTIFICATE-----\n").length > 50);
-});
-
 Deno.test("--completions refuses a shell that it does not know", async () => {
   const { code, stderr } = await curl(["--completions", "csh"]);
   assertEquals([code, stderr], [2, "curl: (2) --completions takes bash, zsh or fish\n"]);

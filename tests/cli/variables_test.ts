@@ -4,8 +4,8 @@ import { reply, serveHttp } from "../support/server.ts";
 import { parse, refusal } from "./parse.ts";
 
 async function expanded(definition: string, text: string) {
-  const args = ["--variable", definition, "--expand-user-agent", text];
-  return (await parse(args, { env: { SET: "env", BLANK: "" } })).settings.http.userAgent;
+  const args = ["--variable", definition, "--expand-pass", text];
+  return (await parse(args, { env: { SET: "env", BLANK: "" } })).settings.tls.passphrase;
 }
 
 Deno.test("--variable takes text, files, the environment and byte ranges", async () => {

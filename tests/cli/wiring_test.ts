@@ -130,7 +130,6 @@ const WIRING = String.raw`
 --netrc-file . => auth.netrcFile=. auth.netrc=required
 --netrc-optional => auth.netrc=optional
 --no-alpn => tls.noAlpn=true
---no-buffer => output.noBuffer=true
 --no-clobber => output.clobber=false
 --no-keepalive => connection.keepAlive=false
 --no-progress-meter => globals.noProgressMeter=true
@@ -279,7 +278,7 @@ const WIRING = String.raw`
 --retry 0 --retry-resume => extras.retryResume=true
 -0461 => http.version=1.0 connection.family=6 tls.minVersion=1.0
 -aBlp => proxy.tunnel=true append=true useAscii=true listOnly=true
--jNR => output.noBuffer=true output.remoteTime=true http.junkSessionCookies=true
+-jNR => output.remoteTime=true http.junkSessionCookies=true
 `;
 
 /** Each leaf of a value as `path=value`. */

@@ -42,7 +42,8 @@ export const GENERAL_OPTIONS = {
 
 /** Where the response goes. */
 export const OUTPUT_OPTIONS = {
-  buffer: { short: "N", negated: true, toggle: (s, on) => s.output.noBuffer = !on },
+  // Output is never held back, so there is nothing to turn off.
+  buffer: { short: "N", negated: true, toggle: () => {} },
   clobber: {
     negated: true,
     toggle(s, on) {

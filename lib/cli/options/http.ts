@@ -4,7 +4,16 @@ import type { AuthScheme } from "../../core/settings/connection.ts";
 import type { HttpSettings } from "../../core/settings/http.ts";
 import type { Command } from "../command.ts";
 import type { DataStyle } from "../data.ts";
-import { badUse, existingFile, oneOf, parseInteger, parseSeconds, switched } from "../values.ts";
+import {
+  badUse,
+  checkFileName,
+  checkOneLine,
+  existingFile,
+  oneOf,
+  parseInteger,
+  parseSeconds,
+  switched,
+} from "../values.ts";
 import type { Option, Options } from "./option.ts";
 
 const loadData = lazy(() => import("../data.ts"));
@@ -36,14 +45,15 @@ export const REQUEST_OPTIONS = {
   json: dataOption("json"),
   referer: {
     short: "e",
+    oneLine: true,
     empty: "allowed",
     value(s, text) {
       s.http.autoReferer = text.endsWith(";auto");
       s.http.referer = text.replace(/;auto$/, "") || undefined;
     },
   },
-  request: { short: "X", value: (s, method) => s.customRequest = method },
-  "request-target": { value: (s, target) => s.http.requestTarget = target },
+  request: { short: "X", oneLine: true, value: (s, method) => s.customRequest = method },
+  "request-target": { oneLine: true, value: (s, target) => s.http.requestTarget = target },
   "upload-file": {
     short: "T",
     empty: "allowed",
@@ -53,7 +63,12 @@ export const REQUEST_OPTIONS = {
     empty: "allowed",
     value: async (_, text, c) => (await loadData()).addQuery(text, c),
   },
-  "user-agent": { short: "A", empty: "allowed", value: (s, name) => s.http.userAgent = name },
+  "user-agent": {
+    short: "A",
+    oneLine: true,
+    empty: "allowed",
+    value: (s, name) => s.http.userAgent = name,
+  },
 } satisfies Options;
 
 /** How HTTP is spoken, and what is remembered between requests. */
@@ -63,7 +78,11 @@ export const HTTP_OPTIONS = {
   cookie: {
     short: "b",
     empty: "allowed",
-    value: ({ http }, text) => (text.includes("=") ? http.cookies : http.cookieFiles).push(text),
+    value({ http }, text) {
+      if (text.includes("=")) return http.cookies.push(text);
+      checkFileName(text);
+      http.cookieFiles.push(text);
+    },
   },
   "cookie-jar": { short: "c", file: (s, name) => s.http.cookieJar = name },
   "etag-compare": etagOption("etagCompare"),
@@ -105,6 +124,7 @@ export const HTTP_OPTIONS = {
 export const AUTH_OPTIONS = {
   anyauth: { toggle: (s, on) => on && (s.auth.schemes = [...ANY_AUTH]) },
   "aws-sigv4": {
+    oneLine: true,
     empty: "allowed",
     value({ auth }, text) {
       auth.awsSigv4 = text;
@@ -126,6 +146,7 @@ export const AUTH_OPTIONS = {
   "netrc-optional": { toggle: (_, on, c) => c.operation.netrc.optional = on },
   ntlm: schemeOption("ntlm"),
   "oauth2-bearer": {
+    oneLine: true,
     value({ auth }, token) {
       auth.bearer = token;
       auth.schemes = switched(auth.schemes, "bearer", true);
@@ -139,15 +160,15 @@ export const AUTH_OPTIONS = {
 
 /** Adds one header line, or those of `@file`. */
 export function addHeaders(headers: ByteString[], text: ByteString, command: Command): void {
-  if (text.startsWith("@")) {
-    for (const line of command.readLines(text.slice(1))) headers.push(line);
-    return;
+  const fromFile = text.startsWith("@");
+  for (const line of fromFile ? command.readLines(text.slice(1)) : [text]) {
+    checkOneLine(line);
+    headers.push(line);
   }
-  if (text && !/[:;]/.test(text)) {
+  if (text && !fromFile && !/[:;]/.test(text)) {
     const kind = headers === command.operation.settings.headers ? "HTTP" : "proxy";
     command.warn(`The provided ${kind} header '${text}' does not look like a header?`);
   }
-  headers.push(text);
 }
 
 function dataOption(style: DataStyle): Option {

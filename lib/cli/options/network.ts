@@ -6,6 +6,7 @@ import type { Command } from "../command.ts";
 import {
   asDelay,
   badUse,
+  checkFileName,
   existingFile,
   oneOf,
   OptionError,
@@ -35,7 +36,10 @@ export const CONNECTION_OPTIONS = {
   "happy-eyeballs-timeout-ms": {
     value: (s, text) => s.connection.happyEyeballsDelay = asDelay(parseCount(text)),
   },
-  "haproxy-clientip": { value: (s, address) => s.connection.haproxyClientIp = address },
+  "haproxy-clientip": {
+    oneLine: true,
+    value: (s, address) => s.connection.haproxyClientIp = address,
+  },
   "haproxy-protocol": { toggle: (s, on) => s.connection.haproxyProtocol = on },
   interface: { value: (s, name) => s.connection.interface = name },
   "ip-tos": {
@@ -101,7 +105,7 @@ function twinOptions(prefix: string, tls: (settings: Settings) => TlsSettings) {
     "ca-native": { toggle: (s, on) => tls(s).caNative = on },
     cacert: { file: (s, name) => tls(s).caFile = existingFile(name, `--${prefix}cacert`) },
     capath: { file: (s, name) => tls(s).caPath = name },
-    cert: { file: (s, text) => setCertificate(tls(s), text) },
+    cert: { withPassphrase: true, file: (s, text) => setCertificate(tls(s), text) },
     "cert-type": { value: (s, type) => tls(s).certType = type },
     ciphers: { value: (s, list) => tls(s).ciphers = list },
     crlfile: { file: (s, name) => tls(s).crlFile = existingFile(name, `--${prefix}crlfile`) },
@@ -178,6 +182,7 @@ function setCertificate(tls: TlsSettings, text: ByteString): void {
   const drive = Deno.build.os === "windows" && /^[a-z]:(?=[\\/])/i.exec(text)?.[0] || "";
   const [, name, passphrase] = /^((?:\\[\\:]|[^:])*):?([^]*)$/.exec(text.slice(drive.length))!;
   tls.cert = drive + name.replace(/\\([\\:])/g, "$1");
+  checkFileName(tls.cert);
   if (passphrase) tls.passphrase = passphrase;
 }
 

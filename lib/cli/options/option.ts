@@ -22,6 +22,10 @@ export interface Option {
   value?: Handler<ByteString>;
   /** Its value is the name of a file or a folder. */
   file?: Handler<ByteString>;
+  /** A passphrase may follow the file's name, so only the handler can check the name. */
+  withPassphrase?: true;
+  /** The value becomes part of a line of a protocol, so it may hold no line break. */
+  oneLine?: true;
   /** The value may be empty, or even missing. */
   empty?: "allowed" | "or absent";
 }

@@ -54,7 +54,7 @@ export const TRANSFER_OPTIONS = {
       s.redirectSchemes = parseSchemes(list, c, ["http", "https", "ftp", "ftps"]);
     },
   },
-  range: { short: "r", value: setRange },
+  range: { short: "r", oneLine: true, value: setRange },
   retry: {
     value(s, text, c) {
       s.retry.count = parseCount(text);

@@ -77,7 +77,7 @@ export const AUTH_PAGE: string = String.raw`
 
 --user <user:password> (important auth) Log in with a user and password
   Gives the login for the server, split at the first colon. Without a colon the password is asked
-  for on the terminal. Other users of the machine can see a command's arguments, so prefer the
-  prompt, a netrc file or a config file.
+  for on the terminal. Other users of the machine can see a command's arguments (on Linux only until
+  the command has started and hidden this one), so prefer the prompt, a netrc file or a config file.
   $ curl -u ann https://example.com/
 `;

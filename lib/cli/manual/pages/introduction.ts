@@ -42,8 +42,9 @@ Options apply to all URLs up to the next --next, wherever they stand. Those mark
 to the whole command. When an option is repeated the last value counts, unless its description says
 otherwise.
 
-Text files that options name may have CRLF line ends, a byte-order mark, or be UTF-16. Request
-bodies, uploads and variables are data, and are never converted.
+Text files that options name may have CRLF or CR line ends, a byte-order mark, or be UTF-16. Request
+bodies, uploads and variables are data, and are never converted. File names must be UTF-8. A value
+that becomes part of a header or a request line may hold no line break.
 
 # The default config file
 

@@ -96,6 +96,9 @@ Options take precedence over the environment.
 | "IPFS_PATH" | The folder whose file "gateway" names the gateway
 | "COLUMNS" | The width for messages and the progress bar
 | "NO_COLOR" | Turns off bold and colour on a terminal
+| "LC_ALL" | The locale: --timing draws in ASCII unless it names UTF-8
+| "LC_CTYPE" | The same, when LC_ALL is not set
+| "LANG" | The same, when neither is set
 | "CURL_DENO_STACK" | Adds a stack trace to an internal error, for a bug report
 
 # Exit codes

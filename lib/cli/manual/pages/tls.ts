@@ -78,7 +78,8 @@ export const TLS_PAGE: string = String.raw`
   $ curl -E me.crt --key-type DER --key me.der https://example.com/
 
 --pass <phrase> (ssh tls auth) Passphrase of the private key
-  Unlocks an encrypted TLS or SSH key, or a PKCS #12 file.
+  Unlocks an encrypted TLS or SSH key, or a PKCS #12 file. Without it, the passphrase of a TLS key
+  in PEM is asked for on a terminal.
   $ curl -E me.pem --pass secret https://example.com/
 
 --pinnedpubkey <hashes> (tls) Require this public key of the server

@@ -1,0 +1,20 @@
+import { type ByteString, fromBytes } from "../core/bytes.ts";
+import { writeAll } from "../core/files.ts";
+
+/** Where the address of the arguments stands in /proc/self/stat, counted from the state. */
+const ARGUMENTS_FIELD = 45;
+
+/** Overwrites the secrets that end words of the command line, as `ps` shows it on Linux. */
+export function hideFromProcessList(secrets: readonly ByteString[]): void {
+  if (Deno.build.os !== "linux") return;
+  try {
+    let words = fromBytes(Deno.readFileSync("/proc/self/cmdline"));
+    for (const secret of new Set(secrets)) {
+      words = words.replaceAll(`${secret}\0`, `${"*".repeat(secret.length)}\0`);
+    }
+    const fields = Deno.readTextFileSync("/proc/self/stat").split(") ").at(-1)!.split(" ");
+    using memory = Deno.openSync("/proc/self/mem", { write: true });
+    memory.seekSync(BigInt(fields[ARGUMENTS_FIELD]), Deno.SeekMode.Start);
+    writeAll(memory, words);
+  } catch { /* As in curl, this is done only where the system allows it. */ }
+}
