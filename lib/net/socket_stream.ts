@@ -1,4 +1,5 @@
 import { asCurlError, CurlError, Exit } from "../core/errors.ts";
+import { pauseIfDue } from "../core/pause.ts";
 import type { ByteStream } from "../core/stream.ts";
 
 const FIRST_BUFFER = 16 * 1024;
@@ -15,8 +16,10 @@ export class SocketStream implements ByteStream {
   }
 
   read(): Promise<Uint8Array | null> {
-    return this.conn.read(this.#buffer).then(this.#received, receiveFailed);
+    return pauseIfDue()?.then(this.#receive) ?? this.#receive();
   }
+
+  #receive = () => this.conn.read(this.#buffer).then(this.#received, receiveFailed);
 
   #received = (count: number | null): Uint8Array | null => {
     if (count === null) return null;
@@ -36,6 +39,7 @@ export class SocketStream implements ByteStream {
   async #writeAll(bytes: Uint8Array): Promise<void> {
     try {
       for (let sent = 0; sent < bytes.length;) {
+        await pauseIfDue();
         sent += await this.conn.write(sent ? bytes.subarray(sent) : bytes);
       }
     } catch (error) {

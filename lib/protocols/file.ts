@@ -1,13 +1,11 @@
 import { type BodySource, fileSource, skipping, withCrlf } from "../core/body.ts";
 import { type ByteString, fromUnicode, percentDecode, toBytes } from "../core/bytes.ts";
 import { formatHttpDate } from "../core/dates.ts";
-import { asCurlError, CurlError, Exit } from "../core/errors.ts";
+import { asCurlError, CurlError, Exit, reasonOf } from "../core/errors.ts";
 import { statIfExists, toPath, writeAll } from "../core/files.ts";
+import { pauseIfDue } from "../core/pause.ts";
 import { type ByteRange, parseByteRange } from "../core/range.ts";
 import type { Transfer } from "../core/transfer.ts";
-
-/** Files are read without waiting, so timers get a turn after this many bytes. */
-const BYTES_BETWEEN_PAUSES = 32 * 1024 * 1024;
 
 /** `file://`: reads a file, lists a folder or writes an upload. */
 export function transferFile(transfer: Transfer): Promise<void> {
@@ -32,13 +30,10 @@ async function retrieve(path: ByteString, transfer: Transfer): Promise<void> {
   const { start, length } = wantedPart(transfer, source.size);
   if (length !== undefined) transfer.expectDownload(length);
   let left = length ?? Infinity;
-  let unpaused = 0;
   for await (const chunk of source.chunks(start)) {
     await transfer.deliver(chunk.subarray(0, Math.min(chunk.length, left)));
     if ((left -= chunk.length) <= 0) break;
-    if ((unpaused += chunk.length) < BYTES_BETWEEN_PAUSES) continue;
-    unpaused = 0;
-    await transfer.sleep(0);
+    await pauseIfDue();
   }
 }
 
@@ -47,8 +42,9 @@ function open(path: ByteString, { url }: Transfer): { stat: Deno.FileInfo; sourc
   try {
     const stat = Deno.statSync(toPath(path));
     return { stat, source: stat.isDirectory ? undefined : fileSource(path) };
-  } catch {
-    throw new CurlError(Exit.FileRead, `Could not open file ${url.path}`);
+  } catch (error) {
+    const reason = error instanceof Deno.errors.NotFound ? "" : `: ${reasonOf(error)}`;
+    throw new CurlError(Exit.FileRead, `Could not open file ${url.path}${reason}`);
   }
 }
 
@@ -99,6 +95,7 @@ async function store(upload: BodySource, path: ByteString, transfer: Transfer): 
     const rest = skipping(upload, offset);
     for await (const chunk of transfer.sending(settings.crlf ? withCrlf(rest) : rest)) {
       writeAll(file, chunk);
+      await pauseIfDue();
     }
   } catch (error) {
     throw asCurlError(error, Exit.Write, `cannot open ${path} for writing`);

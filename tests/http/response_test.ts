@@ -116,6 +116,14 @@ Deno.test("--max-time and --speed-limit end a stalled body", async () => {
   assertMatch(slow.stderr, /^curl: \(28\) Operation too slow\. Less than 100 bytes\/sec/);
 });
 
+Deno.test("--max-time holds while the input is always ready", async () => {
+  await using server = serve(async (peer) => {
+    await peer.send(CHUNKED);
+    while (true) await peer.send("1\r\na\r\n".repeat(100_000));
+  });
+  assertEquals((await curl(["-s", "-m", "0.5", "-o", "/dev/null", server.url])).code, 28);
+});
+
 Deno.test("--limit-rate never lets a transfer go faster", async () => {
   await using server = serveHttp(reply("a".repeat(20_000)));
   for (const [variable, ...args] of [["download"], ["upload", "-d", "a".repeat(20_000)]]) {

@@ -20,7 +20,6 @@ export interface OutputSettings {
   etagCompare?: ByteString;
   /** The `-w` format, already read from any `@file`. */
   writeOut?: ByteString;
-  noBuffer?: boolean;
 }
 
 export interface RetrySettings {

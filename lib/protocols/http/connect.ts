@@ -36,6 +36,7 @@ export async function acquireChannel(
   if (version === "3-only" && !secure) {
     throw new CurlError(Exit.UrlMalformed, "HTTP/3 requested for non-HTTPS URL");
   }
+  if (session.standIn) return session.standIn(transfer);
   const idle = takeIdle(session.network.pool, destination, transfer);
   if (idle) return idle;
   const open = () => openChannel(transfer, session, destination);

@@ -1,10 +1,11 @@
 import type { ByteString } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
-import { startTimer } from "../../core/timer.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { Connection } from "../../net/connection.ts";
 
 const MAX_LINE = 64 * 1024;
+/** How many lines may come with neither a command nor any output between them. */
+const MAX_REPLY_LINES = 100_000;
 const REPLY_TIMEOUT = 120_000;
 
 /** The server said no in good order, so it is still listening and is owed a goodbye. */
@@ -16,6 +17,7 @@ export class Dialogue {
   readonly connection: Connection;
   /** Whether the server has said anything to this transfer. */
   heard = false;
+  #replyLines = 0;
 
   constructor(transfer: Transfer, connection: Connection) {
     this.transfer = transfer;
@@ -27,17 +29,21 @@ export class Dialogue {
     if (breaksLine(command)) {
       throw new CurlError(Exit.UrlMalformed, "Refusing to send a command with CR, LF or NUL in it");
     }
+    this.#replyLines = 0;
     this.transfer.sentHeader(command + "\r\n");
     return this.connection.writeText(command + "\r\n");
   }
 
   /** The next line with its line end. */
   async line(): Promise<ByteString> {
-    const timer = startTimer(
-      REPLY_TIMEOUT,
+    if (++this.#replyLines > MAX_REPLY_LINES) {
+      throw new CurlError(Exit.TooLarge, `The server's reply has over ${MAX_REPLY_LINES} lines`);
+    }
+    const timer = setTimeout(
       () => this.transfer.abort(new CurlError(Exit.Timeout, "server response timeout")),
+      REPLY_TIMEOUT,
     );
-    const line = await this.connection.readLine(MAX_LINE).finally(() => timer.close());
+    const line = await this.connection.readLine(MAX_LINE).finally(() => clearTimeout(timer));
     if (line === null) {
       throw new CurlError(Exit.Receive, "response reading failed: the server hung up");
     }
@@ -51,6 +57,7 @@ export class Dialogue {
 
   /** Hands bytes to the output, unless `-I` was given. */
   async output(bytes: Uint8Array): Promise<void> {
+    this.#replyLines = 0;
     if (bytes.length > 0 && !this.transfer.settings.headOnly) await this.transfer.deliver(bytes);
   }
 }

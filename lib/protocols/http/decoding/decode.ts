@@ -1,12 +1,10 @@
 import { CurlError, Exit } from "../../../core/errors.ts";
+import { pauseIfDue } from "../../../core/pause.ts";
 import type { Transfer } from "../../../core/transfer.ts";
 import type { HttpResponse } from "../channel.ts";
 import { CODING_LIMIT } from "../framing.ts";
 import { decoderFor } from "./decoders.ts";
 import type { Decoder } from "./engine.ts";
-
-/** A few bytes can decode to gigabytes without any wait, so timers get a turn after this many. */
-const BYTES_BETWEEN_PAUSES = 64 * 1024 * 1024;
 
 /** Delivers a body with its codings, listed in the order applied, undone. */
 export async function readDecoded(
@@ -20,14 +18,12 @@ export async function readDecoded(
   }
   // Made at the first byte: an empty body is fine under any coding.
   let decoders: Decoder[] | undefined;
-  let unpaused = 0;
 
   async function pass(bytes: Uint8Array, [decoder, ...inner]: Decoder[]): Promise<void> {
     for (const piece of decoder.push(bytes)) {
       await (inner.length > 0 ? pass(piece, inner) : transfer.output(piece));
-      if ((unpaused += piece.length) < BYTES_BETWEEN_PAUSES) continue;
-      unpaused = 0;
-      await transfer.sleep(0);
+      // A few bytes can decode to gigabytes without any wait.
+      await pauseIfDue();
       if (transfer.failure) throw transfer.failure;
     }
   }

@@ -1,0 +1,15 @@
+/** The longest that timers and signals are kept waiting, in milliseconds. */
+const LONGEST_STRETCH = 100;
+
+let stretchStart: number | undefined;
+
+/**
+ * A short wait when one is due, for loops whose input is always ready. Those never return to the
+ * event loop by themselves, so `--max-time`, the progress meter and Ctrl-C would get no turn.
+ */
+export function pauseIfDue(): Promise<void> | undefined {
+  const now = performance.now();
+  if (now - (stretchStart ??= now) < LONGEST_STRETCH) return undefined;
+  stretchStart = now;
+  return new Promise((resolve) => setTimeout(resolve));
+}
