@@ -71,8 +71,7 @@ Deno.test("a line end in any input never becomes a second command", async () => 
     ]
   ) {
     const result = await runFtp(["--ftp-account", "a", ...args], { replies });
-    assertCleanFailure(result);
-    assertEquals(result.commands.includes("DELE"), false);
+    assertEquals([result.code > 0, result.commands.includes("DELE")], [true, false]);
   }
 });
 

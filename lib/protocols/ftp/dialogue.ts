@@ -7,6 +7,7 @@ import { type Control, MAX_REPLY_LINE } from "./control.ts";
 import { isPositive, parseReplyLine, type Reply } from "./replies.ts";
 
 const REPLY_TIMEOUT = 120_000;
+const MAX_REPLY_LINES = 100_000;
 const SERVICE_CLOSING = 421;
 
 /** One transfer's commands and replies on a control connection. */
@@ -52,7 +53,7 @@ export class Dialogue {
       REPLY_TIMEOUT,
     );
     try {
-      while (!this.#peeked) this.#peeked = await this.#readLine();
+      this.#peeked ??= await this.#readReply();
     } finally {
       clearTimeout(timer);
     }
@@ -60,14 +61,17 @@ export class Dialogue {
     return this.#peeked;
   }
 
-  async #readLine(): Promise<Reply | undefined> {
-    const line = await this.control.connection.readLine(MAX_REPLY_LINE);
-    if (line === null) {
-      throw new CurlError(Exit.Receive, "response reading failed: the server hung up");
+  async #readReply(): Promise<Reply> {
+    for (let count = 0; count < MAX_REPLY_LINES; count++) {
+      const line = await this.control.connection.readLine(MAX_REPLY_LINE);
+      if (line === null) {
+        throw new CurlError(Exit.Receive, "response reading failed: the server hung up");
+      }
+      const reply = parseReplyLine(line);
+      this.transfer.receivedHeader(line, "reply");
+      if (reply) return reply;
     }
-    const reply = parseReplyLine(line);
-    this.transfer.receivedHeader(line, "reply");
-    return reply;
+    throw new CurlError(Exit.TooLarge, `The server sent a reply of over ${MAX_REPLY_LINES} lines`);
   }
 
   /** Selects ASCII or binary transfers, unless the connection is in that mode already. */
