@@ -1,6 +1,6 @@
-import { type ByteString, toUnicode } from "../core/bytes.ts";
+import type { ByteString } from "../core/bytes.ts";
 import { asCurlError, type CurlError, Exit } from "../core/errors.ts";
-import { statIfExists, writeAll } from "../core/files.ts";
+import { statIfExists, toPath, writeAll } from "../core/files.ts";
 import type { Writer } from "../core/process.ts";
 import type { Messages } from "./messages.ts";
 
@@ -167,7 +167,7 @@ export function claimName(
   for (let number = 0;; number++) {
     const candidate = number ? `${name}.${number}` : name;
     try {
-      create(toUnicode(candidate), collision !== "replace");
+      create(toPath(candidate), collision !== "replace");
       return candidate;
     } catch (error) {
       const taken = error instanceof Deno.errors.AlreadyExists;
@@ -180,7 +180,7 @@ export function claimName(
 export function removeFile(name: ByteString): boolean {
   try {
     if (!statIfExists(name)?.isFile) return false;
-    Deno.removeSync(toUnicode(name));
+    Deno.removeSync(toPath(name));
     return true;
   } catch {
     return false;

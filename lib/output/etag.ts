@@ -1,6 +1,6 @@
-import { type ByteString, hasControlBytes, toUnicode } from "../core/bytes.ts";
+import { type ByteString, hasControlBytes, trimBlanks } from "../core/bytes.ts";
 import { asCurlError, CurlError, Exit, reasonOf } from "../core/errors.ts";
-import { readTextFile, writeAll } from "../core/files.ts";
+import { readTextFile, toPath, writeAll } from "../core/files.ts";
 import type { Addon, Console, JobState } from "./addon.ts";
 import { createFoldersFor } from "./folders.ts";
 import { acceptedHeader } from "./header_name.ts";
@@ -11,7 +11,7 @@ const MAX_ETAG_FILE = 100 * 1024;
 export function etagCompareAddon(name: ByteString, { messages }: Console): Addon {
   function storedTag(): ByteString {
     try {
-      return readTextFile(name, undefined, MAX_ETAG_FILE).replace(/[\r\n]/g, "");
+      return trimBlanks(readTextFile(name, undefined, MAX_ETAG_FILE).replace(/[\r\n]/g, ""));
     } catch (error) {
       messages.warn(`Failed to open ${name}: ${reasonOf(error)}`);
       return "";
@@ -37,7 +37,7 @@ export function etagSaveAddon(name: ByteString, { process, messages }: Console):
   function save(tag: ByteString): void {
     try {
       if (name === "-") return writeAll(process.stdout, tag + "\n");
-      using file = Deno.openSync(toUnicode(name), { write: true, create: true, truncate: true });
+      using file = Deno.openSync(toPath(name), { write: true, create: true, truncate: true });
       writeAll(file, tag + "\n");
     } catch (error) {
       throw asCurlError(error, Exit.Write, `Failed writing the ETag to ${name}`);
@@ -49,7 +49,7 @@ export function etagSaveAddon(name: ByteString, { process, messages }: Console):
       if (name === "-") return;
       if (settings.output.createDirs) createFoldersFor(name);
       try {
-        Deno.openSync(toUnicode(name), { append: true, create: true }).close();
+        Deno.openSync(toPath(name), { append: true, create: true }).close();
       } catch {
         messages.warn(`Failed creating file for saving etags: "${name}". Skip this transfer`);
         return false;

@@ -1,5 +1,6 @@
-import { type ByteString, toUnicode } from "../core/bytes.ts";
+import type { ByteString } from "../core/bytes.ts";
 import { asCurlError, Exit } from "../core/errors.ts";
+import { toPath } from "../core/files.ts";
 
 /** The folder part of a file's name, with its last separator. Empty when there is none. */
 export function folderOf(name: ByteString): ByteString {
@@ -11,7 +12,7 @@ export function folderOf(name: ByteString): ByteString {
 export function createFoldersFor(name: ByteString): void {
   const folder = folderOf(name);
   try {
-    if (folder) Deno.mkdirSync(toUnicode(folder), { recursive: true, mode: 0o750 });
+    if (folder) Deno.mkdirSync(toPath(folder), { recursive: true, mode: 0o750 });
   } catch (error) {
     throw asCurlError(error, Exit.Write, `Error creating directory ${folder}`);
   }

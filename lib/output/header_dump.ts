@@ -1,6 +1,6 @@
-import { type ByteString, toUnicode } from "../core/bytes.ts";
+import type { ByteString } from "../core/bytes.ts";
 import { asCurlError, Exit } from "../core/errors.ts";
-import { writeAll } from "../core/files.ts";
+import { toPath, writeAll } from "../core/files.ts";
 import type { Writer } from "../core/process.ts";
 import type { Addon, Console } from "./addon.ts";
 import { createFoldersFor } from "./folders.ts";
@@ -16,7 +16,7 @@ export function headerDumpAddon(name: ByteString, { process, messages }: Console
     if (createDirs) createFoldersFor(name);
     try {
       const mode = opened ? { append: true } : { truncate: true };
-      return Deno.openSync(toUnicode(name), { write: true, create: true, ...mode });
+      return Deno.openSync(toPath(name), { write: true, create: true, ...mode });
     } catch (error) {
       throw asCurlError(error, Exit.Write, `Failed to open ${name}`);
     }

@@ -1,8 +1,9 @@
-import { type ByteString, toUnicode } from "../core/bytes.ts";
+import type { ByteString } from "../core/bytes.ts";
 import type { CurlError } from "../core/errors.ts";
-import { writeAll } from "../core/files.ts";
+import { toPath, writeAll } from "../core/files.ts";
 import type { Process, Writer } from "../core/process.ts";
 import type { GlobalSettings } from "../core/settings/run.ts";
+import type { Redactor } from "./redact/redactor.ts";
 
 const DEFAULT_COLUMNS = 79;
 
@@ -12,6 +13,7 @@ export class Messages {
   readonly #globals: GlobalSettings;
   #stderr: Writer;
   #midLine = false;
+  #redactor?: Redactor;
 
   constructor(process: Process, globals: GlobalSettings) {
     this.#process = process;
@@ -21,6 +23,19 @@ export class Messages {
 
   get stderr(): Writer {
     return this.#stderr;
+  }
+
+  /** What masks secrets, under `--redact`. */
+  get redactor(): Redactor | undefined {
+    return this.#globals.redact ? this.#redactor : undefined;
+  }
+
+  async startRedacting(): Promise<Redactor> {
+    return this.#redactor ??= new (await import("./redact/redactor.ts")).Redactor();
+  }
+
+  redact(text: ByteString): ByteString {
+    return this.redactor?.message(text) ?? text;
   }
 
   /** Whether errors are shown: `-s` hides them, and `-S` brings them back. */
@@ -44,32 +59,32 @@ export class Messages {
     try {
       this.#stderr = file === "-"
         ? this.#process.stdout
-        : Deno.openSync(toUnicode(file), { write: true, create: true, truncate: true });
+        : Deno.openSync(toPath(file), { write: true, create: true, truncate: true });
     } catch {
       this.warn(`Failed to open ${file}`);
     }
   }
 
   warn(text: ByteString): void {
-    if (!this.#globals.silent) this.print(wrap("Warning: ", text, this.columns));
+    if (!this.#globals.silent) this.print(wrap("Warning: ", this.redact(text), this.columns));
   }
 
   /** Shown only under `-v` or a trace. */
   note(text: ByteString): void {
-    if (this.#globals.trace) this.print(wrap("Note: ", text, this.columns));
+    if (this.#globals.trace) this.print(wrap("Note: ", this.redact(text), this.columns));
   }
 
   error(text: ByteString): void {
-    if (this.showsErrors) this.print(wrap("curl: ", text, this.columns));
+    if (this.showsErrors) this.print(wrap("curl: ", this.redact(text), this.columns));
   }
 
   /** The `curl: (N) …` line. Scripts match it, so it is never wrapped. */
   failure(error: CurlError): void {
-    if (this.showsErrors) this.print(`curl: (${error.code}) ${error.message}\n`);
+    if (this.showsErrors) this.print(`curl: (${error.code}) ${this.redact(error.message)}\n`);
   }
 
   usage(text?: ByteString): void {
-    if (text) this.print(`curl: ${text}\n`);
+    if (text) this.print(`curl: ${this.redact(text)}\n`);
     this.print("curl: try 'curl --help' or 'curl --manual' for more information\n");
   }
 
@@ -87,7 +102,7 @@ export class Messages {
 }
 
 /** Writes something whose loss must not fail a transfer. */
-export function writeQuietly(writer: Writer, text: ByteString): void {
+function writeQuietly(writer: Writer, text: ByteString): void {
   try {
     writeAll(writer, text);
   } catch { /* There is nowhere left to complain. */ }

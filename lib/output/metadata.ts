@@ -1,6 +1,6 @@
-import { type ByteString, toBytes, toUnicode } from "../core/bytes.ts";
+import { type ByteString, toBytes } from "../core/bytes.ts";
 import { reasonOf, unsupported } from "../core/errors.ts";
-import { statIfExists } from "../core/files.ts";
+import { statIfExists, toPath } from "../core/files.ts";
 import { lazy } from "../core/lazy.ts";
 import type { Transfer } from "../core/transfer.ts";
 import { formatUrl, withoutLogin } from "../core/url.ts";
@@ -23,7 +23,7 @@ export function remoteTimeAddon({ messages }: Console): Addon {
   return onSavedFile((name, { info: { fileTime } }) => {
     if (fileTime === undefined) return;
     try {
-      Deno.utimeSync(toUnicode(name), fileTime, fileTime);
+      Deno.utimeSync(toPath(name), fileTime, fileTime);
     } catch (error) {
       messages.warn(`Failed to set filetime ${fileTime} on '${name}': ${reasonOf(error)}`);
     }

@@ -1,4 +1,5 @@
 import { type ByteString, fromUnicode, lowerAscii, percentDecode } from "../core/bytes.ts";
+import { decodeLeniently } from "./encoding.ts";
 
 /** What `-O` saves to when the URL has no name in it. */
 export const DEFAULT_NAME = "curl_response";
@@ -25,7 +26,7 @@ export function nameFromDisposition(value: ByteString): ByteString | undefined {
   for (const [, key, quoted, singleQuoted, bare] of value.matchAll(PARAMETER)) {
     const text = quoted?.replaceAll('\\"', '"') ?? singleQuoted ?? bare ?? "";
     if (lowerAscii(key) === "filename*") extended ??= decodeExtended(text);
-    const name = lowerAscii(key) === "filename" && safeName(text);
+    const name = lowerAscii(key) === "filename" && safeName(fromUnicode(decodeLeniently(text)));
     if (name) return name;
   }
   return safeName(extended ?? "");

@@ -11,9 +11,14 @@ const LINK_END = "\x1b\\";
 /** Only the start of a body is searched for a NUL. */
 const GUARDED_BYTES = 2000;
 
+/** Whether bold and colour may be used on a terminal. */
+export function isStyled({ process, globals }: Console): boolean {
+  return !globals.noStyledOutput && !process.env("NO_COLOR");
+}
+
 /** For output to a terminal: keeps binary data off it, and sets header names in bold. */
-export function terminalAddon({ process, globals }: Console): Addon {
-  const styled = !globals.noStyledOutput && !process.env("NO_COLOR");
+export function terminalAddon(console: Console): Addon {
+  const styled = isStyled(console);
   return {
     begin({ job, sink }) {
       if (sink.onTerminal && job.output.kind === "default") sink.filters.push(binaryGuard());

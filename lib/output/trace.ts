@@ -1,13 +1,14 @@
-import { type ByteString, fromBytes, toUnicode } from "../core/bytes.ts";
+import { type ByteString, fromBytes } from "../core/bytes.ts";
 import { reasonOf } from "../core/errors.ts";
 import type { TransferEvent } from "../core/events.ts";
+import { toPath } from "../core/files.ts";
 import type { Writer } from "../core/process.ts";
 import type { GlobalSettings } from "../core/settings/run.ts";
 import type { Transfer } from "../core/transfer.ts";
 import type { Addon, Console, JobState } from "./addon.ts";
-import { writeQuietly } from "./messages.ts";
+import { LogFile } from "./log_file.ts";
 
-type Trace = NonNullable<GlobalSettings["trace"]>;
+export type Trace = NonNullable<GlobalSettings["trace"]>;
 
 /** Gives the text for an event. Each of its lines that starts a record starts with `prefix`. */
 type Formatter = (event: TransferEvent, prefix: string) => ByteString;
@@ -23,6 +24,7 @@ const TITLES = {
 export function traceAddon(trace: Trace, console: Console): Addon {
   const { globals, process, messages } = console;
   const writer = openTrace(trace.file, console);
+  const file = new LogFile(trace.file, writer);
   const amidBody = process.stdout.isTerminal() &&
     (writer === process.stdout || writer === messages.stderr);
   const format = trace.format === "verbose" ? verbose(!amidBody) : dumping(trace.format);
@@ -32,8 +34,9 @@ export function traceAddon(trace: Trace, console: Console): Addon {
       const text = format(event, globals.traceIds ? time + ids(transfer, job) : time);
       if (!text) return;
       if (writer === messages.stderr) messages.print(text);
-      else writeQuietly(writer, text);
+      else file.write(text);
     },
+    close: () => file.check(),
   };
 }
 
@@ -41,7 +44,7 @@ function openTrace(name: ByteString, { process, messages }: Console): Writer {
   if (name === "-") return process.stdout;
   if (name === "%") return messages.stderr;
   try {
-    return Deno.openSync(toUnicode(name), { write: true, create: true, truncate: true });
+    return Deno.openSync(toPath(name), { write: true, create: true, truncate: true });
   } catch (error) {
     messages.warn(`Failed to open the trace file ${name}: ${reasonOf(error)}`);
     return messages.stderr;

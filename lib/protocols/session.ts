@@ -3,6 +3,7 @@ import type { Transfer } from "../core/transfer.ts";
 import { Network } from "../net/network.ts";
 import type { Stores } from "../stores/stores.ts";
 import type { HostSlots } from "./host_slots.ts";
+import type { HttpChannel } from "./http/channel.ts";
 import type { Multiplexer } from "./http/multiplexer.ts";
 
 export interface ParallelLimits {
@@ -18,6 +19,8 @@ export class Session {
   readonly limits: ParallelLimits;
   hostSlots?: HostSlots;
   multiplexer?: Multiplexer;
+  /** Takes the place of every HTTP connection, for `--dry-run`. */
+  standIn?: (transfer: Transfer) => HttpChannel;
   #stores?: Promise<Stores>;
 
   constructor(limits: ParallelLimits = {}) {

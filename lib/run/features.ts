@@ -1,5 +1,8 @@
+import type { ByteString } from "../core/bytes.ts";
+import { lazy } from "../core/lazy.ts";
 import type { Settings } from "../core/settings/settings.ts";
 import type { Addon, Console, Meter, Outcome } from "../output/addon.ts";
+import type { Trace } from "../output/trace.ts";
 import type { Run } from "./run.ts";
 import type { Task } from "./task.ts";
 
@@ -18,40 +21,104 @@ export interface Operation {
   readonly meter?: Meter;
 }
 
-/** The addons that last the whole run. Only these get `close`. */
-export async function loadRunAddons(run: Run): Promise<Addon[]> {
+/** Loads what the options of a run ask for. */
+export class Features {
+  readonly #run: Run;
+  /** The addons that last the whole run. Only these get `close`. */
+  readonly #lasting: Addon[] = [];
+  readonly #onScreen = lazy(() => this.#keep(loadScreenAddons(this.#run)));
+  readonly #inFiles = lazy(() => this.#keep(loadFileAddons(this.#run)));
+  readonly #dryRun = lazy(async () => (await import("./dry_run/dry_run.ts")).dryRun(this.#run));
+
+  constructor(run: Run) {
+    this.#run = run;
+  }
+
+  async load(settings: Settings): Promise<Operation> {
+    const run = this.#run;
+    const forRequest = await loadRequestAddons(settings, run);
+    const onScreen = await this.#onScreen();
+    if (settings.extras.dryRun) {
+      const { addon, strategy } = await this.#dryRun();
+      return operationOf([...forRequest, ...onScreen, addon], strategy);
+    }
+    const forResponse = await loadResponseAddons(settings, run);
+    const addons = [...forRequest, ...forResponse, ...onScreen, ...await this.#inFiles()];
+    return operationOf(addons, await loadStrategy(settings), await loadMeter(run));
+  }
+
+  /** Closes every addon, and throws the first failure. */
+  async close(): Promise<void> {
+    const closings = this.#lasting.map(async (addon) => await addon.close?.());
+    await Promise.allSettled(closings);
+    await Promise.all(closings);
+  }
+
+  async #keep(loading: Promise<Addon[]>): Promise<Addon[]> {
+    const addons = await loading;
+    this.#lasting.push(...addons);
+    return addons;
+  }
+}
+
+function operationOf(addons: Addon[], strategy: Strategy, meter?: Meter): Operation {
+  const listeners = addons.filter((addon) => addon.event);
+  const headerListeners = addons.filter((addon) => addon.header);
+  return { addons, listeners, headerListeners, strategy, meter };
+}
+
+/** The lasting addons that write no file, which a dry run has too. */
+async function loadScreenAddons(run: Run): Promise<Addon[]> {
   const { globals, messages } = run;
   const addons: Addon[] = [];
+  if (globals.redact) {
+    const { learningAddon } = await import("../output/redact/events.ts");
+    addons.push(learningAddon(await messages.startRedacting()));
+  }
   if (!globals.silent) {
     addons.push({ event: (event) => event.type === "warning" && messages.warn(event.text) });
   }
-  if (globals.trace) {
-    addons.push((await import("../output/trace.ts")).traceAddon(globals.trace, run));
-  }
   if (run.stdoutIsTerminal) addons.push((await import("../output/terminal.ts")).terminalAddon(run));
+  if (globals.trace && !tracesToFile(globals.trace)) {
+    addons.push(await loadTrace(globals.trace, run));
+  }
+  if (globals.libcurl === "-") addons.push(await loadLibcurl(globals.libcurl, run));
   return addons;
 }
 
-export async function loadOperation(
-  settings: Settings,
-  runAddons: readonly Addon[],
-  run: Run,
-): Promise<Operation> {
-  const addons = [...await loadOperationAddons(settings, run), ...runAddons];
-  return {
-    addons,
-    listeners: addons.filter((addon) => addon.event),
-    headerListeners: addons.filter((addon) => addon.header),
-    strategy: await loadStrategy(settings),
-    meter: await loadMeter(run),
-  };
+async function loadFileAddons(run: Run): Promise<Addon[]> {
+  const { trace, libcurl, har } = run.globals;
+  const addons: Addon[] = [];
+  if (trace && tracesToFile(trace)) addons.push(await loadTrace(trace, run));
+  if (libcurl && libcurl !== "-") addons.push(await loadLibcurl(libcurl, run));
+  if (har) addons.push((await import("../output/requests/har.ts")).harAddon(har, run));
+  return addons;
 }
 
-async function loadOperationAddons({ output }: Settings, console: Console): Promise<Addon[]> {
+function tracesToFile({ file }: Trace): boolean {
+  return file !== "-" && file !== "%";
+}
+
+async function loadTrace(trace: Trace, console: Console): Promise<Addon> {
+  const addon = (await import("../output/trace.ts")).traceAddon(trace, console);
+  const { redactor } = console.messages;
+  return redactor ? (await import("../output/redact/events.ts")).redacting(addon, redactor) : addon;
+}
+
+async function loadLibcurl(file: ByteString, console: Console): Promise<Addon> {
+  return (await import("../output/libcurl/libcurl.ts")).libcurlAddon(file, console);
+}
+
+async function loadRequestAddons({ output }: Settings, console: Console): Promise<Addon[]> {
+  if (!output.etagCompare) return [];
+  return [(await import("../output/etag.ts")).etagCompareAddon(output.etagCompare, console)];
+}
+
+async function loadResponseAddons(
+  { output, extras }: Settings,
+  console: Console,
+): Promise<Addon[]> {
   const addons: Addon[] = [];
-  if (output.etagCompare) {
-    addons.push((await import("../output/etag.ts")).etagCompareAddon(output.etagCompare, console));
-  }
   if (output.etagSave) {
     addons.push((await import("../output/etag.ts")).etagSaveAddon(output.etagSave, console));
   }
@@ -65,6 +132,10 @@ async function loadOperationAddons({ output }: Settings, console: Console): Prom
   if (output.xattr) addons.push((await import("../output/metadata.ts")).xattrAddon(console));
   if (output.remoteTime) {
     addons.push((await import("../output/metadata.ts")).remoteTimeAddon(console));
+  }
+  if (extras.pretty) addons.push((await import("../output/pretty/pretty.ts")).prettyAddon(console));
+  if (extras.timing) {
+    addons.push((await import("../output/requests/timing.ts")).timingAddon(console));
   }
   if (output.writeOut) {
     const { writeOutAddon } = await import("../output/write_out/write_out.ts");

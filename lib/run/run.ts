@@ -3,10 +3,10 @@ import { lazy } from "../core/lazy.ts";
 import type { Process } from "../core/process.ts";
 import type { GlobalSettings, Job } from "../core/settings/run.ts";
 import type { Settings } from "../core/settings/settings.ts";
-import type { Addon, Console, Meter } from "../output/addon.ts";
+import type { Console, Meter } from "../output/addon.ts";
 import type { Messages } from "../output/messages.ts";
 import { Session } from "../protocols/session.ts";
-import { loadOperation, loadRunAddons, type Operation } from "./features.ts";
+import { Features, type Operation } from "./features.ts";
 import { expected, Task } from "./task.ts";
 
 const loadMetalink = lazy(() => import("./downloads/metalink.ts"));
@@ -26,6 +26,7 @@ export async function runJobs(
   process: Process,
   messages: Messages,
 ): Promise<number> {
+  if (globals.redact) await messages.startRedacting();
   const run = new Run(globals, process, messages);
   const report = (thrown: unknown): ExitCode => {
     const error = expected(thrown);
@@ -81,7 +82,7 @@ export class Run implements Console {
   jobCount = 0;
   /** How many jobs an addon has turned down. */
   declined = 0;
-  readonly #addons = lazy((): Promise<Addon[]> => loadRunAddons(this));
+  readonly #features: Features = new Features(this);
   readonly #operations = new WeakMap<Settings, Promise<Operation>>();
 
   constructor(globals: GlobalSettings, process: Process, messages: Messages) {
@@ -98,7 +99,8 @@ export class Run implements Console {
 
   /** Takes a job from start to end. Throws when it cannot even be set up, which ends the run. */
   async perform(job: Job): Promise<ExitCode> {
-    if (job.settings.extras.metalink) return (await loadMetalink()).performMetalink(job, this);
+    const { metalink, dryRun } = job.settings.extras;
+    if (metalink && !dryRun) return (await loadMetalink()).performMetalink(job, this);
     const { error } = await new Task(this, await this.operationFor(job.settings), job).perform();
     return error?.code ?? Exit.Ok;
   }
@@ -106,7 +108,7 @@ export class Run implements Console {
   operationFor(settings: Settings): Promise<Operation> {
     let operation = this.#operations.get(settings);
     if (!operation) {
-      operation = this.#addons().then((addons) => loadOperation(settings, addons, this));
+      operation = this.#features.load(settings);
       this.#operations.set(settings, operation);
     }
     return operation;
@@ -129,7 +131,6 @@ export class Run implements Console {
 
   async close(): Promise<void> {
     await this.session.close((text) => this.messages.warn(text));
-    if (this.jobCount === 0) return;
-    for (const addon of await this.#addons()) await addon.close?.();
+    await this.#features.close();
   }
 }

@@ -17,6 +17,7 @@ import {
 } from "../output/destination.ts";
 import { OutputSink } from "../output/sink.ts";
 import { perform } from "../protocols/perform.ts";
+import type { Session } from "../protocols/session.ts";
 import type { Operation } from "./features.ts";
 import type { Run } from "./run.ts";
 
@@ -131,14 +132,14 @@ export class Task implements JobState {
   }
 
   /** Takes a transfer to its end. Only a bug makes this reject. */
-  async complete(transfer: Transfer): Promise<Attempt> {
+  async complete(transfer: Transfer, session: Session = this.run.session): Promise<Attempt> {
     const { run } = this;
     const stop = () => transfer.abort(run.cancellation!);
     let error: CurlError | undefined;
     try {
       if (run.cancellation) throw run.cancellation;
       if (run.globals.parallel) run.stoppers.add(stop);
-      await perform(transfer, run.session);
+      await perform(transfer, session);
     } catch (thrown) {
       error = expected(thrown);
     }
@@ -183,7 +184,9 @@ export class Task implements JobState {
     if (extras.atomic || extras.segments || job.checksum) {
       sink.destination = await (await loadStaging()).staged(this, options, run.process);
     }
-    if (name !== undefined && output.createDirs) (await loadFolders()).createFoldersFor(name);
+    if (name !== undefined && output.createDirs && !extras.dryRun) {
+      (await loadFolders()).createFoldersFor(name);
+    }
     if (name !== undefined && output.skipExisting && statIfExists(name)) {
       run.messages.note(`skips transfer, "${name}" exists locally`);
       return false;
@@ -221,7 +224,7 @@ export class Task implements JobState {
     const mayAdvise = onTerminal || error.code === Exit.PeerVerification;
     const advice = mayAdvise ? (await loadAdvice()).adviceOn(error, transfer, onTerminal) : "";
     messages.failure(error);
-    if (advice) messages.print(advice);
+    if (advice) messages.print(messages.redact(advice));
   }
 }
 

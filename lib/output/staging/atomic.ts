@@ -1,6 +1,6 @@
-import { type ByteString, toUnicode } from "../../core/bytes.ts";
+import type { ByteString } from "../../core/bytes.ts";
 import { asCurlError, CurlError, Exit } from "../../core/errors.ts";
-import { statIfExists } from "../../core/files.ts";
+import { statIfExists, toPath } from "../../core/files.ts";
 import type { Process } from "../../core/process.ts";
 import {
   claimName,
@@ -85,8 +85,8 @@ export class AtomicFile implements Destination {
   }
 
   #publish(): void {
-    const part = toUnicode(this.partName);
     try {
+      const part = toPath(this.partName);
       this.name = claimName(
         this.name,
         this.#collision,

@@ -1,6 +1,6 @@
-import { type ByteString, toUnicode } from "../../core/bytes.ts";
+import type { ByteString } from "../../core/bytes.ts";
 import { asCurlError, Exit } from "../../core/errors.ts";
-import { writeAll } from "../../core/files.ts";
+import { toPath, writeAll } from "../../core/files.ts";
 import { type Destination, type Ending, writeFailure } from "../destination.ts";
 
 const CHUNK_SIZE = 1024 * 1024;
@@ -50,7 +50,7 @@ export class Spool implements Disposable {
 
   #create(): Deno.FsFile {
     try {
-      const dir = this.#folder && toUnicode(this.#folder);
+      const dir = this.#folder && toPath(this.#folder);
       const path = Deno.makeTempFileSync({ dir, prefix: ".curl-" });
       const file = Deno.openSync(path, { read: true, write: true });
       Deno.removeSync(path);

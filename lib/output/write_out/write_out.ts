@@ -1,8 +1,9 @@
-import { type ByteString, lowerAscii, toUnicode } from "../../core/bytes.ts";
+import { type ByteString, lowerAscii } from "../../core/bytes.ts";
+import { reasonOf } from "../../core/errors.ts";
+import { toPath, writeAll } from "../../core/files.ts";
 import { newTransferInfo, type TransferInfo } from "../../core/info.ts";
 import type { Writer } from "../../core/process.ts";
 import type { Addon, Console } from "../addon.ts";
-import { writeQuietly } from "../messages.ts";
 import { parseFormat, type Piece } from "./format.ts";
 import { strftime } from "./strftime.ts";
 import { type Facts, lastHeaders, variableText } from "./variables.ts";
@@ -19,6 +20,9 @@ export function writeOutAddon(format: ByteString, console: Console): Addon {
         print(piece, facts, printer, console);
       }
       printer.close();
+      if (printer.failure) {
+        console.messages.warn(`Failed writing the --write-out text: ${printer.failure}`);
+      }
     },
   };
 }
@@ -60,6 +64,8 @@ function headerText(info: TransferInfo, name: ByteString, separator?: ByteString
 
 /** Gathers text, so that each stream gets it in one write. */
 class Printer {
+  /** Why some text was lost. */
+  failure?: ByteString;
   #writer: Writer;
   #file?: Deno.FsFile;
   #text = "";
@@ -73,7 +79,11 @@ class Printer {
   }
 
   flush(): void {
-    writeQuietly(this.#writer, this.#text);
+    try {
+      writeAll(this.#writer, this.#text);
+    } catch (error) {
+      this.failure ??= reasonOf(error);
+    }
     this.#text = "";
   }
 
@@ -86,7 +96,7 @@ class Printer {
     this.flush();
     try {
       const mode = append ? { append } : { truncate: true };
-      const file = Deno.openSync(toUnicode(name), { write: true, create: true, ...mode });
+      const file = Deno.openSync(toPath(name), { write: true, create: true, ...mode });
       this.switchTo(file);
       this.#file = file;
     } catch { /* The text goes on to where it went before. */ }

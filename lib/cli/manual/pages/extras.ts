@@ -21,12 +21,13 @@ export const EXTRAS_PAGE: string = String.raw`
 
 --dry-run (extras) Print the request instead of sending it
   Writes to standard output the HTTP/1.1 request that would be sent. It opens no connection and
-  writes no file.
+  writes no file. A URL that is not HTTP or HTTPS is exit code 2.
   $ curl --dry-run --json '{"name":"ann"}' https://example.com/users
 
 --har <file> (extras) Record the requests in a HAR file
   Writes an HTTP Archive 1.2 with an entry for each request, redirects and failures included, which
-  browsers' developer tools can open. It holds passwords and cookies unless --redact is given.
+  browsers' developer tools can open. It has the bodies of up to 1 MiB, and holds passwords and
+  cookies unless --redact is given.
   $ curl --har session.har -L https://example.com/
 
 --metalink (extras) Download what a Metalink file lists
@@ -36,12 +37,13 @@ export const EXTRAS_PAGE: string = String.raw`
 
 --pretty (extras) Indent a JSON response
   Indents JSON as it streams, in colour on a terminal unless NO_COLOR is set. Only white space
-  changes, and anything that is not JSON passes untouched.
+  changes, and anything that is not JSON passes untouched. It cannot be combined with -C,
+  --checksum, --metalink or --segments.
   $ curl --pretty https://example.com/users
 
 --redact (extras) Mask secrets in logs
   Masks passwords, tokens, cookies and signatures in -v, traces, --dry-run, --timing, --har and
-  error lines. What is sent does not change.
+  error lines. What is sent does not change, and neither does the output, -i, -D, -w or --libcurl.
   $ curl --redact -v -u ann:secret https://example.com/
 
 --retry-resume (extras) Go on from the last byte after a cut

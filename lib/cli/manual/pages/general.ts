@@ -36,7 +36,8 @@ export const GENERAL_PAGE: string = String.raw`
 
 --libcurl <file> (curl) Write a C program for this command
   Does the transfers, and also writes the source of a C program that makes the same requests with
-  libcurl. The name "-" is standard output.
+  libcurl. A comment in it names the options that libcurl has no counterpart for. The program holds
+  any passwords that the command has. The name "-" is standard output.
   $ curl --libcurl fetch.c https://example.com/
 
 --manual (curl) Print the whole manual
