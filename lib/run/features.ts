@@ -102,7 +102,9 @@ function tracesToFile({ file }: Trace): boolean {
 async function loadTrace(trace: Trace, console: Console): Promise<Addon> {
   const addon = (await import("../output/trace.ts")).traceAddon(trace, console);
   const { redactor } = console.messages;
-  return redactor ? (await import("../output/redact/events.ts")).redacting(addon, redactor) : addon;
+  if (!redactor) return addon;
+  const { redacting } = await import("../output/redact/events.ts");
+  return redacting(addon, redactor, trace.format !== "verbose");
 }
 
 async function loadLibcurl(file: ByteString, console: Console): Promise<Addon> {

@@ -1,6 +1,7 @@
 import { CurlError, Exit, type ExitCode } from "../core/errors.ts";
 import type { Job } from "../core/settings/run.ts";
 import type { ParallelMeter } from "../output/progress/parallel.ts";
+import { Roster } from "../output/roster.ts";
 import type { Run } from "./run.ts";
 
 const DEFAULT_WIDTH = 50;
@@ -12,6 +13,7 @@ const DEFAULT_WIDTH = 50;
 export async function inParallel(jobs: Iterable<Job>, run: Run): Promise<ExitCode> {
   const width = run.globals.parallelMax || DEFAULT_WIDTH;
   const meter = run.sharedMeter = await loadMeter(run);
+  run.stoppers = new Roster();
   let code: ExitCode = Exit.Ok;
   let running = 0;
   let wake = () => {};
@@ -53,5 +55,5 @@ async function loadMeter({ globals, messages }: Run): Promise<ParallelMeter | un
 function cancel(run: Run): void {
   const message = "Transfer aborted due to critical error in another transfer";
   run.cancellation ??= new CurlError(Exit.Aborted, message);
-  for (const stop of run.stoppers) stop();
+  for (const stop of run.stoppers ?? []) stop();
 }

@@ -5,6 +5,7 @@ import type { GlobalSettings, Job } from "../core/settings/run.ts";
 import type { Settings } from "../core/settings/settings.ts";
 import type { Console, Meter } from "../output/addon.ts";
 import type { Messages } from "../output/messages.ts";
+import type { Roster } from "../output/roster.ts";
 import { Session } from "../protocols/session.ts";
 import { Features, type Operation } from "./features.ts";
 import { expected, Task } from "./task.ts";
@@ -73,8 +74,8 @@ export class Run implements Console {
   readonly messages: Messages;
   readonly session: Session;
   readonly stdoutIsTerminal: boolean;
-  /** Stops each transfer and wait that is going on, once `cancellation` is set. */
-  readonly stoppers = new Set<() => void>();
+  /** Under `-Z`: stops each transfer and wait that is going on, once `cancellation` is set. */
+  stoppers?: Roster<() => void>;
   /** The display that `-Z` shares between all jobs. */
   sharedMeter?: Meter;
   /** Why the jobs that are still going must stop. */
@@ -122,9 +123,9 @@ export class Run implements Console {
   /** Waits, unless the run is cut short. */
   sleep(milliseconds: number, signal?: AbortSignal): Promise<void> {
     return new Promise((resolve) => {
-      const wake = () => (clearTimeout(timer), this.stoppers.delete(wake), resolve());
+      const wake = () => (clearTimeout(timer), this.stoppers?.delete(wake), resolve());
       const timer = setTimeout(wake, Math.min(milliseconds, 2 ** 31 - 1));
-      this.stoppers.add(wake);
+      this.stoppers?.add(wake);
       signal?.addEventListener("abort", wake);
     });
   }

@@ -138,12 +138,12 @@ export class Task implements JobState {
     let error: CurlError | undefined;
     try {
       if (run.cancellation) throw run.cancellation;
-      if (run.globals.parallel) run.stoppers.add(stop);
+      run.stoppers?.add(stop);
       await perform(transfer, session);
     } catch (thrown) {
       error = expected(thrown);
     }
-    run.stoppers.delete(stop);
+    run.stoppers?.delete(stop);
     for (const addon of this.operation.addons) addon.attempted?.(transfer, error, this);
     return { transfer, error };
   }

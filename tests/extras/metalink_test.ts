@@ -117,3 +117,15 @@ Deno.test("a Metalink that is malformed, too deep or too large gets one line", a
     assertMatch(result.stderr, new RegExp(`^curl: \\(${code}\\) [^\n]+\n$`));
   }
 });
+
+Deno.test("--metalink reads a declared encoding, and guesses none", async () => {
+  using folder = tempFolder();
+  await using mirrors = serveMirrors();
+  const document = list(file("caf\xe9", [mirrors.url + "/good"]));
+  assertEquals([(await fetchListed(document, folder)).code, folder.list()], [8, []]);
+  const declared = await fetchListed(
+    '<?xml version="1.0" encoding="ISO-8859-1"?>' + document,
+    folder,
+  );
+  assertEquals([declared.code, folder.list()], [0, ["café"]]);
+});

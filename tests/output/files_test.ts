@@ -151,3 +151,10 @@ Deno.test("a closed pipe is exit 23 with one line", async () => {
   assertMatch(await new Response(child.stderr).text(), /^curl: \(23\) Failure writing output.*\n$/);
   assertEquals((await child.status).code, 23);
 });
+
+Deno.test("-J reads a name that is not UTF-8 as Latin-1", async () => {
+  using folder = tempFolder();
+  await using server = serveHttp(named('attachment; filename="caf\xe9"'));
+  await curl(["-OJ", server.url + "/x"], { cwd: folder.path });
+  assertEquals(folder.list(), ["café"]);
+});

@@ -27,12 +27,13 @@ export function learningAddon(redactor: Redactor): Addon {
   };
 }
 
-/** The same trace, of events whose secrets are masked. */
-export function redacting(trace: Addon, redactor: Redactor): Addon {
+/** The same trace, of events whose secrets are masked. Bodies are searched only if it shows them. */
+export function redacting(trace: Addon, redactor: Redactor, showsBodies: boolean): Addon {
   const masks = new WeakMap<Transfer, EventMask>();
   return {
     ...trace,
     event(event, transfer, job) {
+      if (!showsBodies && "bytes" in event) return trace.event!(event, transfer, job);
       if (!masks.has(transfer)) masks.set(transfer, new EventMask(redactor, transfer));
       for (const masked of masks.get(transfer)!.push(event)) trace.event!(masked, transfer, job);
     },

@@ -4,6 +4,7 @@ import type { Address } from "../../core/info.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { Url } from "../../core/url.ts";
 import type { JobState } from "../addon.ts";
+import { Roster } from "../roster.ts";
 
 /** One request: a transfer makes several when it is redirected or must log in. */
 export interface RequestRecord {
@@ -32,7 +33,8 @@ const EARLY_MILESTONES: readonly Milestone[] = ["nameLookup", "connect", "preTra
 
 /** Cuts the events of transfers into requests, and hands over each as it ends. */
 export class RequestRecorder {
-  readonly #open = new Map<Transfer, RequestRecord>();
+  readonly #open = new WeakMap<Transfer, RequestRecord>();
+  readonly #transfers = new Roster<Transfer>();
   readonly #onEnd: (record: RequestRecord) => void;
 
   constructor(onEnd: (record: RequestRecord) => void) {
@@ -44,6 +46,7 @@ export class RequestRecorder {
     let record = this.#open.get(transfer);
     if (startsRequest(event, record)) {
       if (record) this.#end(transfer, Object.assign(record, { superseded: true }));
+      this.#transfers.add(transfer);
       this.#open.set(transfer, record = newRecord(job, transfer.url, performance.now()));
     }
     if (record) note(event, record, transfer);
@@ -61,11 +64,14 @@ export class RequestRecorder {
 
   /** Ends the requests that are still on their way. */
   abandon(error: CurlError): void {
-    for (const [transfer, { job }] of this.#open) this.finish(transfer, error, job);
+    for (const transfer of this.#transfers) {
+      this.finish(transfer, error, this.#open.get(transfer)!.job);
+    }
   }
 
   #end(transfer: Transfer, record: RequestRecord): void {
     this.#open.delete(transfer);
+    this.#transfers.delete(transfer);
     record.ended = performance.now();
     this.#onEnd(record);
   }

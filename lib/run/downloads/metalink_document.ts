@@ -1,7 +1,8 @@
 import { parseXml, XmlElement } from "@rgrove/parse-xml";
-import { type ByteString, fromUnicode, toUnicode } from "../../core/bytes.ts";
+import { type ByteString, fromUnicode, toBytes, toUnicode } from "../../core/bytes.ts";
 import { asCurlError, CurlError, Exit } from "../../core/errors.ts";
 import type { Checksum } from "../../core/settings/run.ts";
+import { isUtf8 } from "../../output/encoding.ts";
 import { safeName } from "../../output/names.ts";
 
 /** One file that a Metalink lists. */
@@ -38,10 +39,17 @@ function invalid(reason: ByteString): CurlError {
 
 function rootOf(text: ByteString): XmlElement | null {
   try {
-    return parseXml(toUnicode(text).trimStart()).root;
+    return parseXml(decoded(text).trimStart()).root;
   } catch (error) {
     throw asCurlError(error, Exit.WeirdServerReply, "Not a valid Metalink");
   }
+}
+
+/** UTF-16 has become UTF-8 by now, whatever it declares. Throws on a byte that makes no sense. */
+function decoded(text: ByteString): string {
+  if (isUtf8(text)) return toUnicode(text);
+  const declared = /^\s*<\?xml[^>]*\sencoding=["']([\w-]+)/.exec(text)?.[1];
+  return new TextDecoder(declared, { fatal: true }).decode(toBytes(text));
 }
 
 function localName(element: XmlElement): string {
