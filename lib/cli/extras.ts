@@ -45,6 +45,8 @@ export function completeExtras(operation: Operation): void {
     "--metalink": extras.metalink,
     "--retry-resume": extras.retryResume,
     "--ws-lines": extras.webSocketLines,
+    "--pretty": extras.pretty,
+    "--continue-at": settings.continueAt,
     "--head": settings.headOnly,
     "--range": settings.range,
     "--upload-file": entries.some((entry) => entry.upload),
@@ -57,6 +59,7 @@ export function completeExtras(operation: Operation): void {
     ["--segments", ["--head", "--range", "--upload-file", "--data", "--form", "--show-headers"]],
     ["--metalink", ["--head", "--show-headers", "--range", "--upload-file"]],
     ["--ws-lines", ["--upload-file", "--segments", "--metalink"]],
+    ["--pretty", ["--checksum", "--segments", "--metalink", "--continue-at"]],
   ];
   for (const [option, others] of rivals) {
     const other = used[option] && others.find((name) => used[name]);

@@ -162,7 +162,10 @@ export const EXTRA_OPTIONS = {
   har: { global: true, file: (_, name, c) => c.globals.har = name },
   metalink: { toggle: (s, on) => s.extras.metalink = on },
   pretty: { toggle: (s, on) => s.extras.pretty = on },
-  redact: { global: true, toggle: (_, on, c) => c.globals.redact = on },
+  redact: {
+    global: true,
+    toggle: (_, on, c) => (c.globals.redact = on) && c.messages.startRedacting(),
+  },
   "retry-resume": { toggle: (s, on) => s.extras.retryResume = on },
   segments: {
     value: async (s, text) => s.extras.segments = (await loadExtras()).parseSegments(text),
