@@ -1,3 +1,4 @@
+import { basename } from "@std/path/basename";
 import { type ByteString, splitOnce, toBytes } from "../core/bytes.ts";
 import { reasonOf } from "../core/errors.ts";
 import { readTextFile } from "../core/files.ts";
@@ -7,7 +8,6 @@ import { type Field, parseFields, parseHeaderFile } from "./form_field.ts";
 import { badUse, checkFileName, checkOneLine } from "./values.ts";
 
 const MAX_NESTING = 40;
-const FOLDER = Deno.build.os === "windows" ? /^.*[/\\]/s : /^.*\//s;
 
 /** Carries out `-F name=content`. */
 export function addFormField(text: ByteString, command: Command): void {
@@ -46,7 +46,7 @@ function plainPart(text: ByteString, command: Command): MimePart {
   if (text.startsWith("@")) {
     const parts = fieldsOf(text.slice(1), true, command).map((field) => ({
       ...filePart(field, command),
-      filename: field.filename ?? field.content.replace(FOLDER, ""),
+      filename: field.filename ?? basename(field.content),
     }));
     return parts.length === 1 ? parts[0] : { headers: [], content: { kind: "multipart", parts } };
   }

@@ -19,8 +19,6 @@ export interface Header {
 export type TransferEvent =
   /** A line for `-v`, without `* ` or a line end. */
   | { type: "info"; text: ByteString }
-  /** A `Warning:` line, shown unless `-s` is given. */
-  | { type: "warning"; text: ByteString }
   /** Headers, commands and replies as on the wire, with their line ends. */
   | { type: "header-out" | "header-in"; text: ByteString }
   | { type: "data-out" | "data-in"; bytes: Uint8Array }

@@ -28,6 +28,8 @@ export interface TransferRequest {
   readonly process: Process;
   readonly sink: TransferSink;
   readonly listeners: readonly TransferListener[];
+  /** Shows a `Warning:` line. */
+  readonly warn?: (text: ByteString) => void;
   /** The `-T` file. */
   readonly upload?: BodySource;
   /** The byte to start from. `auto` is for uploads: ask the server how much it has. */
@@ -76,7 +78,7 @@ export class Transfer {
   }
 
   warn(text: ByteString): void {
-    this.emit({ type: "warning", text });
+    if (!this.failure) this.request.warn?.(text);
   }
 
   mark(name: Milestone): void {

@@ -92,7 +92,7 @@ function verbose(mentionData: boolean): Formatter {
 function dumping(format: "hex" | "ascii"): Formatter {
   return (event, prefix) => {
     if (event.type === "info") return `${prefix}== Info: ${event.text}\n`;
-    if (event.type === "warning" || !("text" in event || "bytes" in event)) return "";
+    if (!("text" in event || "bytes" in event)) return "";
     const data = "text" in event ? event.text : fromBytes(event.bytes);
     const title = `${prefix}${TITLES[event.type]}, ${data.length} bytes (0x${hex(data.length, 1)})`;
     return `${title}\n${format === "hex" ? hexRows(data) : asciiRows(data)}`;

@@ -75,9 +75,6 @@ async function loadScreenAddons(run: Run): Promise<Addon[]> {
     const { learningAddon } = await import("../output/redact/events.ts");
     addons.push(learningAddon(await messages.startRedacting()));
   }
-  if (!globals.silent) {
-    addons.push({ event: (event) => event.type === "warning" && messages.warn(event.text) });
-  }
   if (run.stdoutIsTerminal) addons.push((await import("../output/terminal.ts")).terminalAddon(run));
   if (globals.trace && !tracesToFile(globals.trace)) {
     addons.push(await loadTrace(globals.trace, run));

@@ -1,3 +1,4 @@
+import type { ByteString } from "../core/bytes.ts";
 import { CurlError, Exit, type ExitCode } from "../core/errors.ts";
 import { lazy } from "../core/lazy.ts";
 import type { Process } from "../core/process.ts";
@@ -86,6 +87,8 @@ export class Run implements Console {
   readonly #features: Features = new Features(this);
   readonly #operations = new WeakMap<Settings, Promise<Operation>>();
 
+  readonly warn = (text: ByteString): void => this.messages.warn(text);
+
   constructor(globals: GlobalSettings, process: Process, messages: Messages) {
     this.globals = globals;
     this.process = process;
@@ -131,7 +134,7 @@ export class Run implements Console {
   }
 
   async close(): Promise<void> {
-    await this.session.close((text) => this.messages.warn(text));
+    await this.session.close(this.warn);
     await this.#features.close();
   }
 }

@@ -125,6 +125,7 @@ export class Task implements JobState {
       listeners: listeners.length === 0 ? NO_LISTENERS : [(event) => {
         for (const addon of listeners) addon.event!(event, transfer, this);
       }],
+      warn: this.run.warn,
       upload: this.upload,
       resumeFrom: variation.resumeFrom ?? this.resumeFrom,
     });

@@ -23,7 +23,7 @@ Deno.test("--oauth2-bearer is not passed on to another origin", async () => {
 Deno.test("a bearer token cannot add a header", async () => {
   await using server = serveHttp(reply());
   const result = await curl(["-sS", "--oauth2-bearer", "a\r\nEvil: 1", server.url]);
-  assertEquals([result.code, server.requests], [43, []]);
+  assertEquals([result.code, server.requests], [2, []]);
   assertMatch(result.stderr, /--oauth2-bearer/);
 });
 

@@ -1,9 +1,9 @@
+import { dirname } from "@std/path/dirname";
 import { CurlError, Exit } from "../../core/errors.ts";
 import { statIfExists } from "../../core/files.ts";
 import type { Settings } from "../../core/settings/settings.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { Outcome } from "../../output/addon.ts";
-import { folderOf } from "../../output/folders.ts";
 import { Spool } from "../../output/staging/spool.ts";
 import { Backoff } from "../retry.ts";
 import { type Attempt, expected, type Task } from "../task.ts";
@@ -95,7 +95,7 @@ export class Segments {
     const task = this.#task;
     const { name } = task.sink.destination;
     const onDisk = name !== undefined && statIfExists(name)?.isFile !== false;
-    const spool = new Spool(onDisk ? folderOf(name) || "." : undefined);
+    const spool = new Spool(onDisk ? dirname(name) : undefined);
     const span = new Span(task, {
       settings,
       backoff: new Backoff(task),
