@@ -55,8 +55,8 @@ function listJobs(command: Command, expand?: typeof expandEntry): Jobs {
           const { url, checksum, upload, noGlob } = entry;
           const written = { url, output: outputOf(entry), uploadFile: upload || undefined };
           const globs = expand && !globOff && mayHoldGlob(entry);
-          for (const target of globs ? expand(written, noGlob) : [written]) {
-            yield { settings, query, urlNumber, checksum, ...target };
+          for (const { url, output, uploadFile } of globs ? expand(written, noGlob) : [written]) {
+            yield { settings, query, urlNumber, checksum, url, output, uploadFile };
           }
           urlNumber++;
         }

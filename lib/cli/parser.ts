@@ -1,14 +1,15 @@
 import { type ByteString, isAscii, splitOnce } from "../core/bytes.ts";
 import { lazy } from "../core/lazy.ts";
 import type { Command } from "./command.ts";
+import { EVERYDAY_OPTIONS, optionNamed, optionWithLetter, takesValue } from "./options/lookup.ts";
 import type { Option } from "./options/option.ts";
-import { LONG_NAMES, OPTIONS, takesValue } from "./options/table.ts";
 import { badUse, checkFileName, checkOneLine, OptionError } from "./values.ts";
 
 const loadVariables = lazy(() => import("./variables.ts"));
 const loadAdvice = lazy(() => import("./advice.ts"));
 
 export const UNKNOWN = "is unknown";
+const URL_OPTION = EVERYDAY_OPTIONS.url;
 
 /** Applies the words of a command line, up to the end or to an option such as `--help`. */
 export async function parseArguments(words: readonly ByteString[], command: Command) {
@@ -16,7 +17,7 @@ export async function parseArguments(words: readonly ByteString[], command: Comm
   for (let at = 0; at < words.length && !command.inquiry; at++) {
     const word = words[at];
     try {
-      if (onlyUrls || !word.startsWith("-")) await applyValue(OPTIONS.url, word, command);
+      if (onlyUrls || !word.startsWith("-")) await applyValue(URL_OPTION, word, command);
       else if (word === "--") onlyUrls = true;
       else if (await applyOption(word, words[at + 1], command)) at++;
     } catch (error) {
@@ -51,7 +52,7 @@ export function applyOption(
 async function applyLong(word: ByteString, next: ByteString | undefined, command: Command) {
   const [spelling, attached] = splitOnce(word, "=");
   const prefix = /^(no-|expand-)?/.exec(spelling)![0];
-  const option = find(spelling.slice(prefix.length));
+  const option = known(await optionNamed(spelling.slice(prefix.length)));
   if (prefix === "no-" && !option.toggle) {
     throw new OptionError("the given option cannot be reversed with a --no- prefix");
   }
@@ -71,7 +72,7 @@ async function applyLong(word: ByteString, next: ByteString | undefined, command
 async function applyShort(letters: ByteString, next: ByteString | undefined, command: Command) {
   if (!letters) throw new OptionError(UNKNOWN);
   for (let at = 0; at < letters.length && !command.inquiry; at++) {
-    const option = find(LONG_NAMES.get(letters[at]) ?? "");
+    const option = known(await optionWithLetter(letters[at]));
     if (takesValue(option)) {
       const attached = letters.slice(at + 1);
       await applyValue(option, attached || next, command);
@@ -83,9 +84,9 @@ async function applyShort(letters: ByteString, next: ByteString | undefined, com
   return false;
 }
 
-function find(name: string): Option {
-  if (!Object.hasOwn(OPTIONS, name)) throw new OptionError(UNKNOWN);
-  return OPTIONS[name];
+function known(option: Option | undefined): Option {
+  if (!option) throw new OptionError(UNKNOWN);
+  return option;
 }
 
 function applySwitch(option: Option, on: boolean, command: Command): unknown {
@@ -101,7 +102,7 @@ async function applyValue(option: Option, value: ByteString | undefined, command
   if (!value && !option.empty) throw new OptionError("blank argument where content is expected");
   if (option.file && value.length > 1 && value.startsWith("-")) {
     command.warn(`The filename argument '${value}' looks like a flag.`);
-  } else if (option === OPTIONS.url) {
+  } else if (option === URL_OPTION) {
     if (!isAscii(value)) (await loadAdvice()).adviseOnWord(value, command);
   } else if (value.startsWith("\xe2\x80")) {
     (await loadAdvice()).adviseOnValue(value, command);

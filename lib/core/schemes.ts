@@ -31,7 +31,9 @@ export const DEFAULT_PORTS: ReadonlyMap<string, number> = new Map(Object.entries
   wss: 443,
 }));
 
+const TLS_SCHEMES = new Set([...DEFAULT_PORTS.keys()].map((scheme) => scheme + "s"));
+
 /** Whether the scheme starts with a TLS handshake. */
 export function usesTls(scheme: string): boolean {
-  return scheme.endsWith("s") && DEFAULT_PORTS.has(scheme.slice(0, -1));
+  return TLS_SCHEMES.has(scheme);
 }

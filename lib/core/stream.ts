@@ -14,6 +14,8 @@ export interface ByteStream {
 }
 
 const LF = 10;
+/** Commands and requests up to this size share one buffer, which spares an allocation for each. */
+const TEXT_BUFFER = 2048;
 
 /** A stream with push-back, lines and counted reads. */
 export class BufferedStream implements ByteStream {
@@ -22,6 +24,7 @@ export class BufferedStream implements ByteStream {
   #unread: Uint8Array = NO_BYTES;
   #ahead?: Promise<Uint8Array | null>;
   #aheadSettled = false;
+  #textBuffer?: Uint8Array<ArrayBuffer>;
 
   constructor(stream: ByteStream) {
     this.stream = stream;
@@ -107,7 +110,9 @@ export class BufferedStream implements ByteStream {
   }
 
   writeText(text: ByteString): Promise<void> {
-    return this.stream.write(toBytes(text));
+    if (text.length > TEXT_BUFFER) return this.stream.write(toBytes(text));
+    const buffer = this.#textBuffer ??= new Uint8Array(TEXT_BUFFER);
+    return this.stream.write(toBytes(text, buffer.subarray(0, text.length)));
   }
 
   closeWrite(): Promise<void> {

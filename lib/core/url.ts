@@ -29,6 +29,8 @@ export interface UrlOptions {
   pathAsIs?: boolean;
 }
 
+type Server = Pick<Url, "host" | "zone"> & { readonly port?: number };
+
 const MAX_URL_LENGTH = 8_000_000;
 const SCHEME = /^([A-Za-z][A-Za-z0-9+.-]{0,39}):/;
 const BAD_HOST_BYTE = /[^!-~\x80-\xff]|[/:#?!@{}[\]\\$'"^`*<>=;,+&()%|]/;
@@ -61,11 +63,14 @@ export function parseUrl(text: ByteString, options: UrlOptions = {}): Url {
   if (slashes > 3) throw rejected("Unsupported number of slashes following scheme");
   const [authority, path = ""] = splitOnce(hierarchy.slice(slashes), "/");
   const at = authority.indexOf("@");
-  const { host, zone, port } = parseHostAndPort(authority.slice(at + 1), given !== undefined);
+  const { host, zone, port } = serverIn(authority.slice(at + 1), given !== undefined);
   const scheme = given ?? options.defaultScheme ?? guessScheme(host);
+  const login = at < 0 ? undefined : parseLogin(authority.slice(0, at), scheme);
   return {
     scheme,
-    ...(at >= 0 && parseLogin(authority.slice(0, at), /^(imap|pop3|smtp)s?$/.test(scheme))),
+    user: login?.user,
+    password: login?.password,
+    options: login?.options,
     host,
     zone,
     port: port ?? DEFAULT_PORTS.get(scheme) ?? 0,
@@ -110,7 +115,7 @@ export function formatUrl(url: Url): ByteString {
   return `${url.scheme}://${login}${host}${port}${pathAndQuery(url)}${fragment}`;
 }
 
-export function pathAndQuery(url: Url): ByteString {
+export function pathAndQuery(url: Pick<Url, "path" | "query">): ByteString {
   return url.query === undefined ? url.path : `${url.path}?${url.query}`;
 }
 
@@ -143,8 +148,8 @@ function filePath(hierarchy: ByteString): ByteString {
   return path;
 }
 
-function parseLogin(login: ByteString, hasOptions: boolean): Partial<Url> {
-  if (!hasOptions) {
+function parseLogin(login: ByteString, scheme: string): Partial<Url> {
+  if (!/^(imap|pop3|smtp)s?$/.test(scheme)) {
     const [user, password] = splitOnce(login, ":");
     return { user, password };
   }
@@ -155,13 +160,23 @@ function parseLogin(login: ByteString, hasOptions: boolean): Partial<Url> {
   };
 }
 
-function parseHostAndPort(text: ByteString, hasScheme: boolean) {
+/** The URLs of a glob or a list mostly name one server. */
+let last: { text: ByteString; server: Server } | undefined;
+
+function serverIn(text: ByteString, hasScheme: boolean): Server {
+  // An empty port is allowed only after a scheme.
+  if (hasScheme && /^(\[.*\]|[^:]*):$/.test(text)) text = text.slice(0, -1);
+  if (last?.text !== text) last = { text, server: parseHostAndPort(text) };
+  return last.server;
+}
+
+function parseHostAndPort(text: ByteString): Server {
   const isIpv6 = text.startsWith("[");
   if (isIpv6 && !text.includes("]")) throw rejected("Bad IPv6 address");
   const hostEnd = isIpv6 ? text.indexOf("]") + 1 : (text + ":").indexOf(":");
   const portText = text.slice(hostEnd);
   const port = portText.length > 1 ? Number(portText.slice(1)) : undefined;
-  if (!(hasScheme ? /^(:\d*)?$/ : /^(:\d+)?$/).test(portText) || (port ?? 0) > 65535) {
+  if (!/^(:\d+)?$/.test(portText) || (port ?? 0) > 65535) {
     throw rejected("Port number was not a decimal number between 0 and 65535");
   }
   if (hostEnd === 0) throw rejected("No host part in the URL");

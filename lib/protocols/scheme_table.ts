@@ -1,13 +1,17 @@
+import * as http from "./http/http.ts";
 import type { Protocol } from "./protocol.ts";
 
-type Loading = Promise<{ perform: Protocol }>;
+type Loading = { perform: Protocol } | Promise<{ perform: Protocol }>;
 
-/** The network protocols by their clear-text scheme: `ftps` is found under `ftp`. */
+/**
+ * The network protocols by their clear-text scheme: `ftps` is found under `ftp`. HTTP loads with
+ * the program, which is quicker than on demand.
+ */
 const PROTOCOLS: Readonly<Record<string, () => Loading>> = {
   dict: () => import("./dict.ts"),
   ftp: () => import("./ftp/ftp.ts"),
   gopher: () => import("./gopher.ts"),
-  http: () => import("./http/http.ts"),
+  http: () => http,
   imap: () => import("./mail/imap.ts"),
   ldap: () => import("./ldap/ldap.ts"),
   mqtt: () => import("./mqtt/mqtt.ts"),
@@ -20,7 +24,7 @@ const PROTOCOLS: Readonly<Record<string, () => Loading>> = {
   smtp: () => import("./mail/smtp.ts"),
   telnet: () => import("./telnet/telnet.ts"),
   tftp: () => import("./tftp/tftp.ts"),
-  ws: () => import("./http/http.ts"),
+  ws: () => http,
 };
 
 /** Those that cannot start in the middle. To ignore `-C` there would append a second copy. */

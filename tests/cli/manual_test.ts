@@ -2,7 +2,8 @@ import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/as
 import { walkSync } from "@std/fs/walk";
 import { ENTRIES, SECTIONS } from "../../lib/cli/manual/document.ts";
 import { CATEGORIES, helpText } from "../../lib/cli/manual/help.ts";
-import { OPTIONS, takesValue } from "../../lib/cli/options/table.ts";
+import { takesValue } from "../../lib/cli/options/lookup.ts";
+import { OPTIONS } from "../../lib/cli/options/table.ts";
 import { parseArguments } from "../../lib/cli/parser.ts";
 import { Exit } from "../../lib/core/errors.ts";
 import { curl, ROOT } from "../support/curl.ts";

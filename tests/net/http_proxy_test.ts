@@ -186,6 +186,7 @@ Deno.test("--haproxy-protocol and --haproxy-clientip send the PROXY line first",
   );
   await curl(["--haproxy-clientip", "2001:db8::1", server.url]);
   assertMatch(server.requests[1], /^PROXY TCP6 2001:db8::1 2001:db8::1 \d+ \d+\r\nGET/);
-  assertEquals((await curl(["--haproxy-clientip", "::1\r\nGET /x", server.url])).code, 43);
+  assertEquals((await curl(["--haproxy-clientip", "::1\r\nGET /x", server.url])).code, 2);
+  assertEquals((await curl(["--haproxy-clientip", "::1 x", server.url])).code, 43);
   assertEquals(server.requests.length, 2);
 });

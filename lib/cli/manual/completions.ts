@@ -1,5 +1,5 @@
 import { CurlError, Exit } from "../../core/errors.ts";
-import { takesValue } from "../options/table.ts";
+import { takesValue } from "../options/lookup.ts";
 import { ENTRIES, type Entry } from "./document.ts";
 import { CATEGORIES } from "./help.ts";
 

@@ -1,10 +1,10 @@
 import { type ByteString, trimBlanks } from "../../core/bytes.ts";
 import { lazy } from "../../core/lazy.ts";
 import type { GlobalSettings, OutputTarget } from "../../core/settings/run.ts";
+import type { Settings } from "../../core/settings/settings.ts";
 import type { Command } from "../command.ts";
-import { parseCount, parseRate } from "../values.ts";
+import { badUse, parseCount, parseRate } from "../values.ts";
 import type { Options } from "./option.ts";
-import { checkResume } from "./transfer.ts";
 
 const loadConfigFile = lazy(() => import("../config_file.ts"));
 const loadVariables = lazy(() => import("../variables.ts"));
@@ -154,4 +154,12 @@ function setVerbose(on: boolean, command: Command): void {
   if (level <= 1) globals.trace = on ? { format: "verbose", file: "%" } : undefined;
   if (level === 2) configureTrace("all", globals);
   if (level === 3) globals.trace = { format: "ascii", file: globals.trace?.file ?? "%" };
+}
+
+/** Refuses `-C` together with an option that works against it, whichever comes first. */
+export function checkResume({ continueAt, range, output }: Settings): void {
+  if (continueAt === undefined) return;
+  const rival = range && "--range" || output.removeOnError && "--remove-on-error" ||
+    output.clobber === false && "--no-clobber";
+  if (rival) throw badUse(`--continue-at is mutually exclusive with ${rival}`);
 }

@@ -1,5 +1,5 @@
-import { GENERAL_OPTIONS, OUTPUT_OPTIONS, TRACE_OPTIONS } from "./general.ts";
-import { AUTH_OPTIONS, HTTP_OPTIONS, REQUEST_OPTIONS } from "./http.ts";
+import { OUTPUT_OPTIONS } from "./general.ts";
+import { EVERYDAY_OPTIONS } from "./lookup.ts";
 import { CONNECTION_OPTIONS, PROXY_OPTIONS, TLS_OPTIONS } from "./network.ts";
 import type { Option, Options } from "./option.ts";
 import { EXTRA_OPTIONS, PROTOCOL_OPTIONS, TRANSFER_OPTIONS } from "./transfer.ts";
@@ -37,12 +37,7 @@ export const RETIRED_OPTIONS = {
 
 /** Every option, by its long name without dashes or `no-`. */
 export const OPTIONS: Readonly<Options> = {
-  ...GENERAL_OPTIONS,
-  ...OUTPUT_OPTIONS,
-  ...TRACE_OPTIONS,
-  ...REQUEST_OPTIONS,
-  ...HTTP_OPTIONS,
-  ...AUTH_OPTIONS,
+  ...EVERYDAY_OPTIONS,
   ...CONNECTION_OPTIONS,
   ...PROXY_OPTIONS,
   ...TLS_OPTIONS,
@@ -51,12 +46,3 @@ export const OPTIONS: Readonly<Options> = {
   ...EXTRA_OPTIONS,
   ...RETIRED_OPTIONS,
 };
-
-/** The long name for each short letter. */
-export const LONG_NAMES: ReadonlyMap<string | undefined, string> = new Map(
-  Object.keys(OPTIONS).map((name) => [OPTIONS[name].short, name]),
-);
-
-export function takesValue(option: Option): boolean {
-  return Boolean(option.value ?? option.file);
-}

@@ -16,6 +16,7 @@ import {
   parseSeconds,
   parseSize,
 } from "../values.ts";
+import { checkResume } from "./general.ts";
 import type { Options } from "./option.ts";
 
 const loadLists = lazy(() => import("../lists.ts"));
@@ -173,14 +174,6 @@ export const EXTRA_OPTIONS = {
   timing: { toggle: (s, on) => s.extras.timing = on },
   "ws-lines": { toggle: (s, on) => s.extras.webSocketLines = on },
 } satisfies Options;
-
-/** Refuses `-C` together with an option that works against it, whichever comes first. */
-export function checkResume({ continueAt, range, output }: Settings): void {
-  if (continueAt === undefined) return;
-  const rival = range && "--range" || output.removeOnError && "--remove-on-error" ||
-    output.clobber === false && "--no-clobber";
-  if (rival) throw badUse(`--continue-at is mutually exclusive with ${rival}`);
-}
 
 function setRange(settings: Settings, text: ByteString, command: Command): void {
   settings.range = text;

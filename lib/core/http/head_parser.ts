@@ -170,7 +170,7 @@ function parseStatusLine(line: ByteString, prefix: string): StatusLine {
 export function headerValues(headers: readonly Header[], name: string): ByteString[] {
   const values = [];
   for (const header of headers) {
-    if (header.name.length === name.length && lowerAscii(header.name) === name) {
+    if (header.name.length === name.length && header.name.toLowerCase() === name) {
       values.push(header.value);
     }
   }

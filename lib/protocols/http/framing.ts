@@ -1,4 +1,4 @@
-import { type ByteString, lowerAscii } from "../../core/bytes.ts";
+import type { ByteString } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
 import type { Header } from "../../core/events.ts";
 import { listItems } from "../../core/http/head_parser.ts";
@@ -37,7 +37,7 @@ export class Framing {
 
   /** Takes note of a header, and throws when it makes the body unreadable. */
   add({ name, value }: Header): void {
-    const lower = lowerAscii(name);
+    const lower = name.toLowerCase();
     if (lower === "connection" || (lower === "proxy-connection" && this.#viaProxy)) {
       const items = listItems(value);
       this.#closing ||= items.includes("close");

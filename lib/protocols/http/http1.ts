@@ -79,8 +79,12 @@ export class Http1Channel implements HttpChannel {
     upload?.proceed();
     const bodyless = request.headOnly || !mayHaveBody(head.status);
     framing.keepAlive &&= bodyless || framing.chunked || framing.size !== undefined;
+    const { version, status, reason, headers } = head;
     return {
-      ...head,
+      version,
+      status,
+      reason,
+      headers,
       size: framing.size,
       transferCodings: framing.codings,
       closing: !framing.keepAlive,
@@ -142,7 +146,8 @@ export class Http1Channel implements HttpChannel {
       this.connection.unread(parser.push(bytes));
     }
     if (!framing) return this.#asHttp09(parser.foreign!, request, transfer);
-    return { head: { ...parser.statusLine!, headers: parser.headers }, framing };
+    const { version, status, reason } = parser.statusLine!;
+    return { head: { version, status, reason, headers: parser.headers }, framing };
   }
 
   #startResponse({ statusLine }: HeadParser, request: HttpRequest, transfer: Transfer): Framing {

@@ -43,7 +43,7 @@ export function requestTarget(transfer: Transfer, forwarding: boolean): ByteStri
   const { url, settings, credentials } = transfer;
   if (settings.http.requestTarget) return settings.http.requestTarget;
   const path = percentEncode(url.path, /[\x80-\xff]/g);
-  if (!forwarding) return pathAndQuery({ ...url, path });
+  if (!forwarding) return pathAndQuery({ path, query: url.query });
   // A proxy needs the login to fetch an FTP URL.
   const shown = url.scheme === "http" || !credentials ? withoutLogin(url) : {
     ...url,

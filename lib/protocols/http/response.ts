@@ -1,4 +1,4 @@
-import { type ByteString, lowerAscii } from "../../core/bytes.ts";
+import type { ByteString } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
 import { headerValues, listItems } from "../../core/http/head_parser.ts";
 import { lazy } from "../../core/lazy.ts";
@@ -22,7 +22,7 @@ export async function recordResponse(
   let location: ByteString | undefined;
   for (const { name, value } of headers) {
     info.headers.push({ name, value, request: info.request });
-    switch (lowerAscii(name)) {
+    switch (name.toLowerCase()) {
       case "content-type":
         info.contentType = value || info.contentType;
         break;

@@ -27,10 +27,11 @@ const CODE_LENGTHS = [
   30,
 ];
 const EOS = 256;
+const SHORTEST_CODE = 5;
 const LONGEST_CODE = 30;
 const LARGEST_INTEGER = 2 ** 32;
 
-const { codes, symbols, countOfLength } = buildCode();
+const { codes, symbols, codeEnds, rankEnds } = buildCode();
 
 function buildCode() {
   const countOfLength = new Uint16Array(LONGEST_CODE + 1);
@@ -47,7 +48,8 @@ function buildCode() {
     symbols[nextRank[length]++] = symbol;
     return nextCode[length]++;
   });
-  return { codes, symbols, countOfLength };
+  // Each count now stands just past the last code, and its place in `symbols`, of that length.
+  return { codes, symbols, codeEnds: nextCode, rankEnds: nextRank };
 }
 
 /** An integer in the low `bits` of a first byte whose high bits are `flags`. */
@@ -87,29 +89,22 @@ function encodeHuffman(text: ByteString): ByteString {
 }
 
 function decodeHuffman(bytes: Uint8Array, start: number, end: number): ByteString | undefined {
-  let text = "";
-  // The bits so far; and the first code of that length, and its place in `symbols`.
-  let code = 0, length = 0, first = 0, rank = 0;
-  for (let at = start; at < end; at++) {
-    for (let shift = 7; shift >= 0; shift--) {
-      code = code << 1 | bytes[at] >> shift & 1;
-      const count = countOfLength[++length];
-      if (code - first < count) {
-        const symbol = symbols[rank + code - first];
-        if (symbol === EOS) return undefined;
-        text += String.fromCharCode(symbol);
-        code =
-          length =
-          first =
-          rank =
-            0;
-      } else {
-        rank += count;
-        first = first + count << 1;
-      }
-    }
+  const byteAt = (at: number) => at < end ? bytes[at] : 0xff;
+  const decoded = [];
+  for (let bit = start * 8; bit < end * 8;) {
+    // The next 30 bits, which past the end are ones, as padding is.
+    const at = bit >> 3;
+    const word = byteAt(at) << 24 | byteAt(at + 1) << 16 | byteAt(at + 2) << 8 | byteAt(at + 3);
+    const window = (word << (bit & 7) | byteAt(at + 4) >> 8 - (bit & 7)) >>> 32 - LONGEST_CODE;
+    let length = SHORTEST_CODE;
+    while (window >>> LONGEST_CODE - length >= codeEnds[length]) length++;
+    const symbol =
+      symbols[rankEnds[length] - codeEnds[length] + (window >>> LONGEST_CODE - length)];
+    if (symbol === EOS && end * 8 - bit < 8) break;
+    if (symbol === EOS || (bit += length) > end * 8) return undefined;
+    decoded.push(symbol);
   }
-  return length < 8 && code === (1 << length) - 1 ? text : undefined;
+  return fromBytes(decoded);
 }
 
 /** Reads the integers and strings that HPACK and QPACK blocks are made of. */

@@ -1,0 +1,32 @@
+import { lazy } from "../../core/lazy.ts";
+import { GENERAL_OPTIONS, OUTPUT_OPTIONS, TRACE_OPTIONS } from "./general.ts";
+import { AUTH_OPTIONS, HTTP_OPTIONS, REQUEST_OPTIONS } from "./http.ts";
+import type { Option, Options } from "./option.ts";
+
+/** The part of the table that most commands keep to. The rest loads when one goes beyond it. */
+export const EVERYDAY_OPTIONS: Readonly<Options> = {
+  ...GENERAL_OPTIONS,
+  ...OUTPUT_OPTIONS,
+  ...TRACE_OPTIONS,
+  ...REQUEST_OPTIONS,
+  ...HTTP_OPTIONS,
+  ...AUTH_OPTIONS,
+};
+
+const loadTable = lazy(() => import("./table.ts"));
+
+export function optionNamed(name: string): Promise<Option | undefined> {
+  return search((options) => Object.hasOwn(options, name) ? options[name] : undefined);
+}
+
+export function optionWithLetter(letter: string): Promise<Option | undefined> {
+  return search((options) => Object.values(options).find(({ short }) => short === letter));
+}
+
+async function search(find: (options: Readonly<Options>) => Option | undefined) {
+  return find(EVERYDAY_OPTIONS) ?? find((await loadTable()).OPTIONS);
+}
+
+export function takesValue(option: Option): boolean {
+  return Boolean(option.value ?? option.file);
+}
