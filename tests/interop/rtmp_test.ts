@@ -12,7 +12,7 @@ import { startStunnel } from "./support/stunnel.ts";
 const TAGS = Array.from({ length: 20 }, (_, index) => ({
   type: index % 2 ? 8 : 9,
   time: index * 10,
-  body: toBytes((index % 2 ? "\x2f" : "\x12") + String(index).repeat(1 + index * 300)),
+  body: toBytes((index % 2 ? "\x2f" : "\x12") + String(index).repeat(10 + index * 300)),
 }));
 const MOVIE = concatBytes([FLV_HEADER, ...TAGS.map(encodeTag)]);
 

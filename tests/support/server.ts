@@ -163,8 +163,19 @@ export function serveHttp(
   return Object.assign(server, { requests });
 }
 
-/** A loopback port that nothing listens on. */
+/** Below the range from which the system picks ports, so that no socket takes one by chance. */
+const FREE_PORTS = { first: 20_000, count: 12_000 };
+let portsGiven = Math.floor(Math.random() * FREE_PORTS.count);
+
+/** A loopback port that nothing listens on, and that was not given just before. */
 export function freePort() {
-  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
-  return listener.addr.port;
+  while (true) {
+    const port = FREE_PORTS.first + portsGiven++ % FREE_PORTS.count;
+    try {
+      Deno.listen({ hostname: "127.0.0.1", port }).close();
+      return port;
+    } catch (error) {
+      if (!(error instanceof Deno.errors.AddrInUse)) throw error;
+    }
+  }
 }
