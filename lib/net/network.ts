@@ -14,6 +14,14 @@ const DEFAULT_CONNECT_TIMEOUT = 300_000;
 
 const loadProxyChain = lazy(() => import("./proxy/chain.ts"));
 
+/**
+ * Deno's first TLS handshake spends some 50 ms seeding its random generator. Making a key does that
+ * on another thread instead, while we look up the name, connect and load modules.
+ */
+const seedRandomGenerator = lazy(() =>
+  crypto.subtle.generateKey({ name: "ECDSA", namedCurve: "P-256" }, false, ["sign"]).catch(() => {})
+);
+
 /** What the network needs from the layers above it. */
 export interface NetworkHooks {
   readonly tunnelOverHttp2: TunnelOverHttp2;
@@ -55,6 +63,7 @@ export class Network {
     options: ConnectOptions = {},
   ): Promise<Connection> {
     const { secondary, tls, alpn, upgradable, peer } = options;
+    if (tls && expectsRuntimeTls(transfer)) seedRandomGenerator();
     const deadline = connectDeadline(transfer);
     try {
       await this.#resolver.learnOverrides(transfer);
@@ -115,6 +124,11 @@ export class Network {
     }
     return connection;
   }
+}
+
+/** A guess, made before the TLS layer loads, that it will choose Deno's own engine. */
+function expectsRuntimeTls({ observed, settings: { tls } }: Transfer): boolean {
+  return !(observed || tls.insecure || tls.caFile);
 }
 
 /** Aborts the transfer at `--connect-timeout`, unless the result is closed before. */

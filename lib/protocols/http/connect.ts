@@ -72,7 +72,11 @@ async function openChannel(
   const tls = usesTls(transfer.url.scheme);
   const overTcp = async (): Promise<HttpChannel> => {
     const alpn = protocolsToOffer(transfer, destination);
-    const connection = await network.connect(transfer, route, { tls, alpn });
+    const [connection] = await Promise.all([
+      network.connect(transfer, route, { tls, alpn }),
+      // Most servers choose HTTP/2, so it loads while we wait for them.
+      tls && alpn.includes("h2") && loadHttp2(),
+    ]);
     if (speaksHttp2(connection, destination)) {
       const channel = transfer.hold(new (await loadHttp2()).Http2Channel(connection));
       transfer.release(connection);
