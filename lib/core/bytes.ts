@@ -11,6 +11,7 @@ export const NO_BYTES: Uint8Array = new Uint8Array(0);
 const NON_ASCII = /[\u0080-\uffff]/;
 /** How many bytes become characters in one call. */
 const STEP = 2048;
+const SHORT = 64;
 const utf8Decoder = lazy(() => new TextDecoder("utf-8", { ignoreBOM: true }));
 
 export function isAscii(text: string): boolean {
@@ -28,13 +29,14 @@ export function toBytes(
 
 export function fromBytes(bytes: Uint8Array | readonly number[]): ByteString {
   // The native decoder is faster on long text, but exact only for ASCII: its "latin1" is not.
-  if (bytes.length > STEP && bytes instanceof Uint8Array) {
+  if (bytes.length > SHORT && bytes instanceof Uint8Array) {
     const decoded = utf8Decoder().decode(bytes);
     if (isAscii(decoded)) return decoded;
   }
-  if (bytes.length <= STEP) return Reflect.apply(String.fromCharCode, undefined, bytes);
+  const convert = (part: typeof bytes) => Reflect.apply(String.fromCharCode, undefined, part);
+  if (bytes.length <= STEP) return convert(bytes);
   let text = "";
-  for (let at = 0; at < bytes.length; at += STEP) text += fromBytes(bytes.slice(at, at + STEP));
+  for (let at = 0; at < bytes.length; at += STEP) text += convert(bytes.slice(at, at + STEP));
   return text;
 }
 

@@ -8,8 +8,9 @@ let stretchStart: number | undefined;
  * event loop by themselves, so `--max-time`, the progress meter and Ctrl-C would get no turn.
  */
 export function pauseIfDue(): Promise<void> | undefined {
-  const now = performance.now();
-  if (now - (stretchStart ??= now) < LONGEST_STRETCH) return undefined;
+  // The wall clock is much quicker to read, and a jump in it costs only one pause.
+  const now = Date.now();
+  if (Math.abs(now - (stretchStart ??= now)) < LONGEST_STRETCH) return undefined;
   stretchStart = now;
   return new Promise((resolve) => setTimeout(resolve));
 }

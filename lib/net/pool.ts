@@ -34,7 +34,7 @@ export class Pool {
     for (let at = this.#idle.length - 1; at >= 0; at--) {
       if (this.#idle[at].key !== key) continue;
       const [{ item, since }] = this.#idle.splice(at, 1);
-      if (performance.now() - since < MAX_IDLE_TIME && item.usable()) {
+      if (Date.now() - since < MAX_IDLE_TIME && item.usable()) {
         noteReuse(transfer, item.connection);
         return transfer.hold(item) as T;
       }
@@ -54,7 +54,7 @@ export class Pool {
       transfer.note(`Connection #${item.connection.id} to host ${peer} left intact`);
     }
     item.onIdle?.();
-    this.#idle.push({ key, item, since: performance.now() });
+    this.#idle.push({ key, item, since: Date.now() });
     if (this.#idle.length > MAX_IDLE_CONNECTIONS) this.#retire(this.#idle.shift()!.item);
   }
 

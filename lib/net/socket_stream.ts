@@ -39,7 +39,8 @@ export class SocketStream implements ByteStream {
   async #writeAll(bytes: Uint8Array): Promise<void> {
     try {
       for (let sent = 0; sent < bytes.length;) {
-        await pauseIfDue();
+        const pause = pauseIfDue();
+        if (pause) await pause;
         sent += await this.conn.write(sent ? bytes.subarray(sent) : bytes);
       }
     } catch (error) {

@@ -115,12 +115,12 @@ export class HeadParser {
 
 /** Just past the next line that may be blank, so that body bytes are never decoded as text. */
 function endOfBlock(bytes: Uint8Array, start: number): number {
-  for (let at = start;;) {
-    const lineEnd = bytes.indexOf(LF, at);
-    if (lineEnd < 0) return bytes.length;
-    if (lineEnd === at || (lineEnd === at + 1 && bytes[at] === CR)) return lineEnd + 1;
-    at = lineEnd + 1;
+  for (let at = start, lineStart = start; at < bytes.length; at++) {
+    if (bytes[at] !== LF) continue;
+    if (at === lineStart || (at === lineStart + 1 && bytes[lineStart] === CR)) return at + 1;
+    lineStart = at + 1;
   }
+  return bytes.length;
 }
 
 /** Bounds the header bytes of one transfer, over all its redirects and 1xx responses. */

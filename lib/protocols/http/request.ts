@@ -1,4 +1,4 @@
-import { type ByteString, lowerAscii, percentEncode } from "../../core/bytes.ts";
+import { type ByteString, isAscii, lowerAscii, percentEncode } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
 import { bracketed } from "../../core/host.ts";
 import { listItems } from "../../core/http/head_parser.ts";
@@ -42,7 +42,7 @@ export interface RequestPlan {
 export function requestTarget(transfer: Transfer, forwarding: boolean): ByteString {
   const { url, settings, credentials } = transfer;
   if (settings.http.requestTarget) return settings.http.requestTarget;
-  const path = percentEncode(url.path, /[\x80-\xff]/g);
+  const path = isAscii(url.path) ? url.path : percentEncode(url.path, /[\x80-\xff]/g);
   if (!forwarding) return pathAndQuery({ path, query: url.query });
   // A proxy needs the login to fetch an FTP URL.
   const shown = url.scheme === "http" || !credentials ? withoutLogin(url) : {
