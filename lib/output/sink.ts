@@ -1,6 +1,14 @@
 import { type ByteString, toBytes } from "../core/bytes.ts";
-import type { HeaderOrigin, TransferSink } from "../core/transfer.ts";
+import { lazy } from "../core/lazy.ts";
+import type { HeaderOrigin } from "../core/transfer.ts";
 import type { Destination, Ending } from "./destination.ts";
+import type { WriteBehind } from "./write_behind.ts";
+
+/** Chunks of this size show that the input is faster than we are. */
+const FAST_CHUNK = 128 * 1024;
+const LARGE_BODY = 8 * 1024 * 1024;
+
+const loadWriteBehind = lazy(() => import("./write_behind.ts"));
 
 /** A step that the body passes on its way out, such as an indenter. */
 export interface BodyFilter {
@@ -11,7 +19,7 @@ export interface BodyFilter {
 }
 
 /** Sends one job's body, and with `-i` its headers, to a destination. */
-export class OutputSink implements TransferSink {
+export class OutputSink {
   destination: Destination;
   /** Whether the destination is a terminal. */
   onTerminal = false;
@@ -25,6 +33,7 @@ export class OutputSink implements TransferSink {
   bodyBytes = 0;
   readonly #showHeaders: boolean;
   #heldHeaders?: ByteString;
+  #behind?: WriteBehind;
 
   constructor(destination: Destination, showHeaders: boolean) {
     this.destination = destination;
@@ -48,6 +57,26 @@ export class OutputSink implements TransferSink {
     this.#writeBody(bytes, 0);
   }
 
+  /** Like `write`, but a large body goes to a file while more is read. End with `drain`. */
+  stream(bytes: Uint8Array): void | Promise<void> {
+    if (this.#behind) {
+      this.bodyBytes += bytes.length;
+      return this.#behind.add(bytes);
+    }
+    this.write(bytes);
+    const isPlain = this.filters.length === 0 && !this.#showHeaders;
+    if (isPlain && bytes.length >= FAST_CHUNK && this.bodyBytes >= LARGE_BODY) {
+      return this.#startWritingBehind();
+    }
+  }
+
+  /** Waits for what `stream` has not written yet. */
+  drain(): Promise<void> | undefined {
+    const behind = this.#behind;
+    this.#behind = undefined;
+    return behind?.drain();
+  }
+
   /** Cuts the output back to `length` bytes for a new start. False when they have gone for good. */
   takeBack(length: number): boolean {
     this.#flushFilters();
@@ -64,6 +93,13 @@ export class OutputSink implements TransferSink {
       throw error;
     }
     this.destination.finish(ending);
+  }
+
+  #startWritingBehind(): Promise<void> | undefined {
+    const write = this.destination.writeAsync?.bind(this.destination);
+    return write && loadWriteBehind().then(({ WriteBehind }) => {
+      this.#behind = new WriteBehind(write);
+    });
   }
 
   #writeBody(bytes: Uint8Array, firstFilter: number): void {

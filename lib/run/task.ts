@@ -109,8 +109,8 @@ export class Task implements JobState {
   newTransfer(variation: Variation = {}): Transfer {
     const { listeners, headerListeners } = this.operation;
     const { write, headers } = variation;
-    const sink: TransferSink = !write && !headers && headerListeners.length === 0 ? this.sink : {
-      write: (bytes) => write ? write(bytes, transfer) : this.sink.write(bytes),
+    const sink: TransferSink = {
+      write: (bytes) => write ? write(bytes, transfer) : this.sink.stream(bytes),
       header: (line, origin) => {
         if (headers === "hidden") return;
         for (const addon of headerListeners) addon.header!(line, origin, transfer, this);
@@ -145,6 +145,7 @@ export class Task implements JobState {
       error = expected(thrown);
     }
     run.stoppers?.delete(stop);
+    await this.sink.drain()?.catch((thrown) => error ??= expected(thrown));
     for (const addon of this.operation.addons) addon.attempted?.(transfer, error, this);
     return { transfer, error };
   }
