@@ -45,7 +45,7 @@ export class Transfer {
   readonly request: TransferRequest;
   readonly settings: Settings;
   readonly process: Process;
-  readonly info: TransferInfo = newTransferInfo();
+  readonly info: TransferInfo;
   /** Whether anybody wants events. Check it before building a costly one. */
   readonly observed: boolean;
   /** The URL being fetched, with an ASCII host name. A redirect changes it. */
@@ -59,8 +59,9 @@ export class Transfer {
   #held = new Set<Closable>();
   #paceUntil = 0;
 
-  constructor(request: TransferRequest) {
+  constructor(request: TransferRequest, info: TransferInfo = newTransferInfo()) {
     this.request = request;
+    this.info = info;
     this.settings = request.settings;
     this.process = request.process;
     this.url = request.url;

@@ -1,6 +1,6 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { curl, FIXTURES, ROOT, tempFolder } from "../support/curl.ts";
-import { CA_FILE, CERT_FILE, freePort, reply, serveHttp } from "../support/server.ts";
+import { CA_FILE, CERT_FILE, freePort, reply, serve, serveHttp } from "../support/server.ts";
 import { data, OK, serveHttp3 } from "./server.ts";
 
 const answer = (request) => request.end(OK, data("quic"));
@@ -88,4 +88,18 @@ Deno.test("HTTP/3 tries each address, and binds as --interface and --local-port 
     ...["--local-port", `${port}`, `https://localhost:${server.port}/`],
   ]);
   assertEquals(stdout, `127.0.0.1:${port}`);
+});
+
+Deno.test("when QUIC wins the race, the TCP attempt ends and does not count", async () => {
+  let tcpEnded;
+  await using tcp = serve((peer) => tcpEnded = peer.rest());
+  await using _ = serveHttp3(async (request) => {
+    await tcpEnded;
+    await answer(request);
+  }, tcp.port);
+  const { stdout } = await curl([
+    ...["--http3", "--happy-eyeballs-timeout-ms", "1", "--cacert", CA_FILE],
+    ...["-w", " %{num_connects}", `https://${tcp.host}/`],
+  ]);
+  assertEquals(stdout, "quic 1");
 });

@@ -70,7 +70,7 @@ async function openChannel(
   const { route, version, key } = destination;
   const { network } = session;
   const tls = usesTls(transfer.url.scheme);
-  const overTcp = async (): Promise<HttpChannel> => {
+  const overTcp = async (transfer: Transfer): Promise<HttpChannel> => {
     const alpn = protocolsToOffer(transfer, destination);
     const [connection] = await Promise.all([
       network.connect(transfer, route, { tls, alpn }),
@@ -85,7 +85,7 @@ async function openChannel(
     transfer.note("using HTTP/1.x");
     return new Http1Channel(connection, { pool: network.pool, key, viaProxy: route.forwarding });
   };
-  if (!tls || !version?.startsWith("3")) return overTcp();
+  if (!tls || !version?.startsWith("3")) return overTcp(transfer);
   const fallback = version === "3" ? overTcp : undefined;
   return (await loadQuic()).connectQuicFirst(transfer, network, route, fallback);
 }

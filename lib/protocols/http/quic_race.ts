@@ -1,16 +1,18 @@
-import { reasonOf } from "../../core/errors.ts";
-import type { Transfer } from "../../core/transfer.ts";
+import { CurlError, Exit, reasonOf } from "../../core/errors.ts";
+import { Transfer } from "../../core/transfer.ts";
 import type { Network } from "../../net/network.ts";
 import type { Route } from "../../net/route.ts";
 import { connectHttp3 } from "../http3/channel.ts";
 import type { HttpChannel } from "./channel.ts";
+
+type Fallback = (transfer: Transfer) => Promise<HttpChannel>;
 
 /** Connects with HTTP/3. When that fails or is slow, `fallback` races it over TCP. */
 export async function connectQuicFirst(
   transfer: Transfer,
   network: Network,
   route: Route,
-  fallback?: () => Promise<HttpChannel>,
+  fallback?: Fallback,
 ): Promise<HttpChannel> {
   const quic = connectHttp3(transfer, network, route);
   if (!fallback) return quic;
@@ -19,14 +21,33 @@ export async function connectQuicFirst(
     quic.catch((error) => transfer.note(`HTTP/3 is not available: ${reasonOf(error)}`)),
     headStart,
   ]);
-  if (early) return early;
+  if (transfer.failure) throw transfer.failure;
+  return early || race(transfer, quic, fallback);
+}
 
-  const tcp = fallback();
-  const attempts = [quic, tcp];
+/** TCP runs in a transfer of its own, so that it can be ended, timeout and all, when it loses. */
+async function race(
+  transfer: Transfer,
+  quic: Promise<HttpChannel>,
+  fallback: Fallback,
+): Promise<HttpChannel> {
+  const { connects } = transfer.info;
+  const rival = new Transfer(transfer.request, transfer.info);
+  rival.url = transfer.url;
+  const timeout = rival.hold({ close: () => transfer.abort(rival.failure!) });
+  const leash = transfer.hold({
+    close() {
+      rival.release(timeout);
+      rival.abort(new CurlError(Exit.Aborted, "The TCP attempt was given up"));
+    },
+  });
+  const tcp = fallback(rival);
   // When both fail, TCP's reason is the more telling.
-  const winner = await Promise.any(attempts).catch(() => tcp);
-  for (const attempt of attempts) {
-    attempt.then((channel) => channel === winner || channel.close(), () => {});
-  }
-  return winner;
+  const winner = await Promise.any([quic, tcp]).catch(() => tcp);
+  transfer.release(leash);
+  if (winner.version === "3") {
+    leash.close();
+    transfer.info.connects = connects;
+  } else quic.then((loser) => loser.close(), () => {});
+  return transfer.hold(winner);
 }
