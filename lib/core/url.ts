@@ -81,8 +81,11 @@ export function parseUrl(text: ByteString, options: UrlOptions = {}): Url {
   };
 }
 
-/** Resolves a reference from a server, whose spaces and high bytes get encoded. Throws exit 3. */
-export function resolveUrl(base: Url, reference: ByteString): Url {
+/**
+ * Resolves a reference from a server, whose spaces and high bytes get encoded. `pathAsIs` holds
+ * only for an absolute one. Throws exit 3.
+ */
+export function resolveUrl(base: Url, reference: ByteString, pathAsIs = false): Url {
   const absolute = SCHEME.test(reference);
   if (absolute && !schemeOf(reference)) throw rejected("Bad scheme");
   const hasAuthority = absolute || reference.startsWith("//");
@@ -101,7 +104,7 @@ export function resolveUrl(base: Url, reference: ByteString): Url {
     const kept = encoded[0] === "/" ? "" : encoded[0] === "?" ? base.path : folder;
     prefix = formatUrl({ ...base, path: kept, query: undefined, fragment: undefined });
   }
-  return parseUrl(prefix + encoded);
+  return parseUrl(prefix + encoded, { pathAsIs: pathAsIs && absolute });
 }
 
 export function formatUrl(url: Url): ByteString {

@@ -91,3 +91,10 @@ Deno.test("a body from stdin cannot be sent twice", async () => {
   assertEquals(code, 65);
   assert(server.requests.length === 1);
 });
+
+Deno.test("--path-as-is holds for an absolute Location, but not a relative one", async () => {
+  await using last = serveHttp([redirect("../z"), reply()]);
+  await using first = serveHttp(redirect(last.url + "/x/../y/"));
+  await curl(["-sL", "--path-as-is", first.url]);
+  assertEquals(last.requests.map((request) => request.split(" ")[1]), ["/x/../y/", "/z"]);
+});

@@ -14,9 +14,9 @@ export interface Intent {
 }
 
 /** Where a Location leads. Throws exit 3 when it is malformed. */
-export function redirectTarget({ url }: Transfer, location: ByteString): Url {
+export function redirectTarget({ url, settings }: Transfer, location: ByteString): Url {
   try {
-    return resolveUrl(url, location);
+    return resolveUrl(url, location, settings.pathAsIs);
   } catch (error) {
     if (!(error instanceof CurlError)) throw error;
     const reason = error.message.replace("URL rejected: ", "");
