@@ -47,7 +47,7 @@ export interface TransferInfo {
   method?: ByteString;
   referer?: ByteString;
   contentType?: ByteString;
-  /** The headers and trailers of every final HTTP response so far. */
+  /** The headers, without trailers, of every final HTTP response so far. */
   readonly headers: ReceivedHeader[];
   /** The number of the last HTTP request, from 0. */
   request: number;

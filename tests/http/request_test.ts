@@ -111,3 +111,21 @@ Deno.test("a 417 gets the request again without Expect", async () => {
   const args = ["-s", "--expect100-timeout", "60", "-T", file, server.url];
   assertEquals((await curl(args)).stdout, "1100000");
 });
+
+Deno.test("a request that announces chunks ends them, even without a body", async () => {
+  await using server = serve(async (peer) => peer.send(reply(await peer.request())));
+  const { stdout } = await curl(["-s", "-H", "Transfer-Encoding: chunked", server.url]);
+  assertStringIncludes(stdout, "chunked\r\n\r\n0\r\n\r\n");
+});
+
+Deno.test("an upload that is cut fails, unless the response has said to stop", async () => {
+  const cases = [[55, "200 OK"], [0, "200 OK", "Connection: close"], [0, "413 Too Large"]];
+  for (const [code, ...head] of cases) {
+    await using server = serve(async (peer) => {
+      await peer.until("\r\n\r\n");
+      await peer.send(reply("", ...head));
+    });
+    const result = await curl(["-s", "-H", "Expect:", "-T", "/dev/zero", server.url]);
+    assertEquals(result.code, code, head.join());
+  }
+});

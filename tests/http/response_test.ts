@@ -20,6 +20,16 @@ const BODIES = {
   "chunks are joined": [CHUNKED + "2;x=y\r\nab\r\n1\r\nc\r\n0\r\nT: v\r\n\r\n", "abc"],
   "--raw keeps the chunks": [CHUNKED + "1\r\nc\r\n0\r\n\r\n", "1\r\nc\r\n0\r\n\r\n", "--raw"],
   "1xx responses are passed over": ["HTTP/1.1 103 Hints\r\nLink: x\r\n\r\n" + reply("abc"), "abc"],
+  "what follows a 101 that -H asked for is the body": [
+    "HTTP/1.1 101 Switching\r\nUpgrade: x\r\nContent-Length: 0\r\n\r\nabc",
+    "abc101",
+    ...["-H", "Upgrade: x", "-w", "%{http_code}"],
+  ],
+  "--write-out does not take a trailer for a header": [
+    CHUNKED + "0\r\nT: v\r\n\r\n",
+    "[]1",
+    ...["-w", "[%header{t}]%{num_headers}"],
+  ],
   "an equal Content-Length may repeat": [reply("abc", "200 OK", "Content-Length: 3, 03"), "abc"],
   "--http0.9 takes a bare body": ["abc", "abc", "--http0.9"],
   "--ignore-content-length reads on": [reply("a") + "bc", "abc", "--ignore-content-length"],

@@ -20,7 +20,7 @@ export interface HttpRequest {
   /** HTTP/1 only: the version to announce, and whether to send the body in chunks. */
   readonly http10: boolean;
   readonly chunked: boolean;
-  /** HTTP/1 only: the request asks for another protocol, so a 101 is its final response. */
+  /** HTTP/1 only: we offer another protocol, which takes the connection over after a 101. */
   readonly upgrade?: boolean;
   /** The response has no body, whatever its headers say. */
   readonly headOnly: boolean;

@@ -77,6 +77,8 @@ export class Http1Channel implements HttpChannel {
       framing.keepAlive = false;
     }
     upload?.proceed();
+    // The next protocol starts where the request ends.
+    if (head.status === 101 && request.upgrade) await upload?.ended;
     const bodyless = request.headOnly || !mayHaveBody(head.status);
     framing.keepAlive &&= bodyless || framing.chunked || framing.size !== undefined;
     const { version, status, reason, headers } = head;
@@ -121,9 +123,7 @@ export class Http1Channel implements HttpChannel {
       checkTransferHeaders(transfer.info.headerBytes);
       this.#responses++;
       this.sawHttp10 ||= version === "1.0";
-      if (status >= 200 || version === "0.9" || (status === 101 && request.upgrade)) {
-        return received;
-      }
+      if (status >= 200 || status === 101 || version === "0.9") return received;
       if (status === 100) this.#upload?.proceed();
     }
   }
@@ -158,10 +158,14 @@ export class Http1Channel implements HttpChannel {
         `Version mismatch (from HTTP/1 to HTTP/${version})`,
       );
     }
+    if (status === 101 && request.http10) {
+      throw new CurlError(Exit.WeirdServerReply, "The server sent a 101 to an HTTP/1.0 request");
+    }
     transfer.info.responseCode = status;
     transfer.info.httpVersion = version === "1.0" ? "1" : version;
     const { viaProxy } = this.home;
-    const body = !mayHaveBody(status) ? "none" : request.headOnly ? "described" : "sent";
+    const framed = mayHaveBody(status) && status !== 101;
+    const body = !framed ? "none" : request.headOnly ? "described" : "sent";
     return new Framing(version === "1.0", body, transfer.settings, viaProxy);
   }
 
@@ -198,13 +202,15 @@ export class Http1Channel implements HttpChannel {
     const persists = framing.keepAlive;
     if (upload && (persists || upload.complete)) await upload.ended;
     if (upload?.sourceFailure) throw upload.sourceFailure;
+    if (persists && upload?.sendFailure && !upload.complete) throw upload.sendFailure;
     if (!persists || upload?.complete === false || !connection.idle) this.close();
     else if (!this.pinned) this.home.pool.put(this.home.key, this, transfer);
   }
 }
 
+/** What follows a 101 is body up to the close, unless an `Upgrade` takes the connection over. */
 function mayHaveBody(status: number): boolean {
-  return status === 0 || (status >= 200 && status !== 204 && status !== 304);
+  return status === 0 || status === 101 || (status >= 200 && status !== 204 && status !== 304);
 }
 
 /** Throws unless what came before the connection closed is too short to be anything but HTTP/0.9. */

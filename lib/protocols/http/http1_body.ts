@@ -66,6 +66,6 @@ export async function readUntilClose(connection: Connection, consume: BodyConsum
 }
 
 function reportTrailer(line: ByteString, transfer: Transfer): void {
-  transfer.info.headers.push({ ...parseHeaderLine(line), request: transfer.info.request });
+  parseHeaderLine(line); // Throws when it is malformed.
   transfer.receivedHeader(line, "trailer");
 }

@@ -15,8 +15,10 @@ export class Http1Upload {
   readonly ended: Promise<void>;
   /** All of the request is on the wire. */
   complete = false;
-  /** Why the body could not be read. A failure to send is left for the response to explain. */
+  /** Why the body could not be read. */
   sourceFailure?: unknown;
+  /** Why it could not be sent. A response that refuses it, or ends the connection, explains that. */
+  sendFailure?: CurlError;
   #stopped = false;
   #permission = Promise.withResolvers<void>();
   #stream: ByteStream;
@@ -32,9 +34,11 @@ export class Http1Upload {
     this.#stream = stream;
     this.#transfer = transfer;
     this.ended = this.#send(head, body, request).catch((error) => {
-      if (error instanceof CurlError && error.code === Exit.Send) return;
-      this.sourceFailure = error;
-      stream.close();
+      if (error instanceof CurlError && error.code === Exit.Send) this.sendFailure = error;
+      else {
+        this.sourceFailure = error;
+        stream.close();
+      }
     });
   }
 

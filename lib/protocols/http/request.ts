@@ -2,13 +2,13 @@ import { type ByteString, isAscii, lowerAscii, percentEncode } from "../../core/
 import { CurlError, Exit } from "../../core/errors.ts";
 import { bracketed } from "../../core/host.ts";
 import { listItems } from "../../core/http/head_parser.ts";
+import { UserHeaders } from "../../core/http/user_headers.ts";
 import { DEFAULT_PORTS } from "../../core/schemes.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import { formatUrl, pathAndQuery, type Url, withoutLogin } from "../../core/url.ts";
 import { CURL_VERSION } from "../../core/version.ts";
 import type { HttpRequest } from "./channel.ts";
 import type { Content } from "./content.ts";
-import { UserHeaders } from "../../core/http/user_headers.ts";
 
 /** A larger body, or one of unknown size, waits for the server's 100. */
 const EXPECT_THRESHOLD = 1024 * 1024;
@@ -88,7 +88,7 @@ export function buildRequest(transfer: Transfer, plan: RequestPlan): HttpRequest
   if (plan.forwarding && !UserHeaders.of(settings.proxy.headers).has("proxy-connection")) {
     add("Proxy-Connection", "Keep-Alive");
   }
-  const chunked = plan.content !== undefined && sendsChunks(user, plan);
+  const chunked = sendsChunks(user, plan);
   add("Transfer-Encoding", chunked && "chunked");
   add("Alt-Used", plan.altUsed);
   if (plan.upgrade) {
@@ -143,7 +143,7 @@ function sendsChunks(user: UserHeaders, { content, version, probing }: RequestPl
   if (version === "2" || version === "3") return false;
   const coding = user.get("transfer-encoding");
   if (coding !== undefined) return listItems(coding).includes("chunked");
-  if (probing || content?.source.size !== undefined) return false;
+  if (!content || probing || content.source.size !== undefined) return false;
   if (version === "1.1") return true;
   throw new CurlError(Exit.UploadFailed, "Chunky upload is not supported by HTTP 1.0");
 }

@@ -192,9 +192,7 @@ export class ResponseChecker {
 
   /** Call it once the body is written. */
   reportTrailers(): void {
-    const { info } = this.#transfer;
     for (const { name, value } of this.#trailers ?? []) {
-      info.headers.push({ name, value, request: info.request });
       this.#transfer.receivedHeader(`${name}: ${value}\r\n`, "trailer");
     }
   }
