@@ -1,5 +1,6 @@
-import { type ByteString, lowerAscii } from "../core/bytes.ts";
+import type { ByteString } from "../core/bytes.ts";
 import type { Header } from "../core/events.ts";
+import { headerValues } from "../core/http/head_parser.ts";
 import type { Transfer } from "../core/transfer.ts";
 import { AltSvcCache, type Service } from "./alt_svc.ts";
 import { currentTime } from "./clock.ts";
@@ -71,7 +72,7 @@ export class Stores {
     if (transfer.url.scheme === "https") this.#learnFromSecure(transfer, response);
     if (!usesJar(transfer)) return;
     this.#mayReplaceJar = true;
-    const cookies = valuesOf(response, "set-cookie");
+    const cookies = headerValues(response.headers, "set-cookie");
     if (cookies.length > 0) return receiveCookies(this.#jar, cookies, transfer, cookieHost);
   }
 
@@ -85,21 +86,23 @@ export class Stores {
 
   #learnFromSecure(transfer: Transfer, response: Response): void {
     const { settings: { http }, url: { host, port } } = transfer;
-    const [policy] = http.hsts.length > 0 ? valuesOf(response, "strict-transport-security") : [];
+    const [policy] = http.hsts.length > 0
+      ? headerValues(response.headers, "strict-transport-security")
+      : [];
     if (policy !== undefined && !this.#hsts.learn(host, policy, currentTime())) {
       transfer.note("Illegal STS header skipped");
     }
     if (http.altSvc.length > 0 && response.status !== MISDIRECTED_REQUEST) {
       const origin = { alpn: `h${response.version[0]}`, host, port };
-      this.#altSvc.learn(origin, valuesOf(response, "alt-svc").join(","), currentTime());
+      this.#altSvc.learn(
+        origin,
+        headerValues(response.headers, "alt-svc").join(","),
+        currentTime(),
+      );
     }
   }
 }
 
 function usesJar({ settings: { http } }: Transfer): boolean {
   return http.cookieFiles.length > 0 || http.cookieJar !== undefined;
-}
-
-function valuesOf({ headers }: Response, wanted: string): ByteString[] {
-  return headers.filter(({ name }) => lowerAscii(name) === wanted).map(({ value }) => value);
 }

@@ -1,5 +1,4 @@
-import { type ByteString, hasControlBytes } from "../../core/bytes.ts";
-import { CurlError, Exit } from "../../core/errors.ts";
+import type { ByteString } from "../../core/bytes.ts";
 import { lazy } from "../../core/lazy.ts";
 import type { AuthScheme } from "../../core/settings/connection.ts";
 import type { Login, Mechanism } from "./mechanism.ts";
@@ -21,7 +20,10 @@ export const SCHEMES: Record<AuthScheme, Scheme> = {
     title: "Negotiate",
     create: async (login) => new (await negotiate()).NegotiateMechanism(login),
   },
-  bearer: { title: "Bearer", create: ({ transfer }) => bearer(transfer.settings.auth.bearer!) },
+  bearer: {
+    title: "Bearer",
+    create: ({ transfer }) => fixed(`Bearer ${transfer.settings.auth.bearer}`),
+  },
   digest: { title: "Digest", create: async (login) => new (await digest()).DigestMechanism(login) },
   ntlm: { title: "NTLM", create: async (login) => new (await ntlm()).NtlmMechanism(login) },
   basic: {
@@ -34,13 +36,6 @@ export const SCHEMES: Record<AuthScheme, Scheme> = {
     create: async (login) => (await sigv4()).sigv4Mechanism(login),
   },
 };
-
-function bearer(token: ByteString): Mechanism {
-  if (hasControlBytes(token)) {
-    throw new CurlError(Exit.BadArgument, "--oauth2-bearer: the token has a control character");
-  }
-  return fixed(`Bearer ${token}`);
-}
 
 /** A scheme whose header never changes, so that it is worth sending only once. */
 function fixed(value: ByteString): Mechanism {
