@@ -8,8 +8,8 @@ import { byteString, cuts, fc, madeOf, property, split } from "../support/proper
 
 function indent(text, lengths, coloured = false) {
   const indenter = new JsonIndenter(coloured);
-  const pieces = split(toBytes(text), lengths).map((piece) => indenter.push(fromBytes(piece)));
-  return pieces.join("") + indenter.end();
+  const pieces = split(toBytes(text), lengths).map((piece) => indenter.push(piece));
+  return fromBytes(concatBytes([...pieces, indenter.end()]));
 }
 
 function mask(text, lengths, ...known) {

@@ -1,4 +1,4 @@
-import type { ByteString } from "../../core/bytes.ts";
+import { toBytes } from "../../core/bytes.ts";
 
 /** Deeper nesting would make the output grow with the square of the input. */
 export const MAX_DEPTH = 128;
@@ -6,10 +6,9 @@ export const MAX_DEPTH = 128;
 const COLOURS = { key: "\x1b[1;34m", string: "\x1b[32m", number: "\x1b[36m", word: "\x1b[35m" };
 const PLAIN = "\x1b[0m";
 const WORDS: Record<string, string> = { t: "true", f: "false", n: "null" };
-const CLOSERS: Record<string, string> = { "{": "}", "[": "]" };
-const BLANKS = /[ \t\r\n]*/y;
-const STRING_RUN = /[ !#-[\]-\xff]*/y;
-const NUMBER_RUN = /[\d+.eE-]*/y;
+const BLANKS = byteSet(" \t\r\n");
+const NUMBER_BYTES = byteSet("0123456789+-.eE");
+const [LF, SPACE, QUOTE, BACKSLASH] = toBytes('\n "\\');
 
 type Token = keyof typeof COLOURS;
 
@@ -32,33 +31,36 @@ export class JsonIndenter {
   #skippedBlanks = false;
   #started = false;
   #gaveUp = false;
-  #output: ByteString = "";
+  #output = new Uint8Array(1024);
+  #length = 0;
 
   constructor(coloured: boolean) {
     this.#coloured = coloured;
   }
 
-  push(text: ByteString): ByteString {
+  push(bytes: Uint8Array): Uint8Array {
+    if (this.#gaveUp) return bytes;
     const untouched = !this.#started;
     let at = 0;
-    this.#output = "";
-    while (at < text.length && !this.#gaveUp) {
-      at = this.#token ? this.#continueToken(text, at) : this.#startToken(text, at);
+    this.#length = 0;
+    while (at < bytes.length && !this.#gaveUp) {
+      at = this.#token ? this.#continueToken(bytes, at) : this.#startToken(bytes, at);
     }
-    if (untouched && (this.#gaveUp || !this.#started)) return text;
-    return this.#output + text.slice(at);
+    if (untouched && (this.#gaveUp || !this.#started)) return bytes;
+    this.#copy(bytes, at, bytes.length);
+    return this.#output.slice(0, this.#length);
   }
 
   /** What must follow input that stops midway. */
-  end(): ByteString {
-    return this.#token && this.#coloured ? PLAIN : "";
+  end(): Uint8Array {
+    return toBytes(this.#token && this.#coloured ? PLAIN : "");
   }
 
-  #startToken(text: ByteString, from: number): number {
-    const at = endOfRun(BLANKS, text, from);
+  #startToken(bytes: Uint8Array, from: number): number {
+    const at = endOfRun(BLANKS, bytes, from);
     this.#skippedBlanks ||= at > from;
-    if (at === text.length) return at;
-    if (!this.#accept(text[at])) return this.#giveUp(at);
+    if (at === bytes.length) return at;
+    if (!this.#accept(String.fromCharCode(bytes[at]))) return this.#giveUp(at);
     this.#started = true;
     this.#skippedBlanks = false;
     return at + 1;
@@ -71,7 +73,7 @@ export class JsonIndenter {
     else if (byte === expected) this.#separate(byte);
     else if (expected === "key" && byte === '"') this.#begin("key", byte);
     else if (expected !== "value") return false;
-    else if (byte in CLOSERS && this.#closers.length < MAX_DEPTH) this.#open(byte);
+    else if ((byte === "{" || byte === "[") && this.#closers.length < MAX_DEPTH) this.#open(byte);
     else if (closer === undefined) return false;
     else if (byte === '"') this.#begin("string", byte);
     else if (byte === "-" || (byte >= "0" && byte <= "9")) this.#begin("number", byte);
@@ -81,79 +83,119 @@ export class JsonIndenter {
   }
 
   #open(bracket: string): void {
+    if (this.#breakAfter) this.#breakLine();
     this.#write(bracket);
-    this.#closers.push(CLOSERS[bracket]);
+    this.#closers.push(bracket === "{" ? "}" : "]");
     this.#expected = bracket === "{" ? "key" : "value";
     this.#breakAfter = "opener";
   }
 
   #close(): void {
-    const bracket = this.#closers.pop();
+    const bracket = this.#closers.pop()!;
     const isLast = this.#closers.length === 0;
-    this.#output += (this.#breakAfter ? "" : this.#lineBreak()) + bracket + (isLast ? "\n" : "");
+    if (!this.#breakAfter) this.#breakLine();
+    this.#write(isLast ? bracket + "\n" : bracket);
     this.#breakAfter = undefined;
     this.#expected = isLast ? "value" : ",";
   }
 
   #separate(mark: string): void {
-    this.#output += mark === ":" ? ": " : ",";
+    this.#write(mark === ":" ? ": " : ",");
     if (mark === ",") this.#breakAfter = "comma";
     this.#expected = mark === "," && this.#closers.at(-1) === "}" ? "key" : "value";
   }
 
   #begin(token: Token, byte: string): void {
-    this.#write(this.#coloured ? COLOURS[token] + byte : byte);
+    if (this.#breakAfter) this.#breakLine();
+    if (this.#coloured) this.#write(COLOURS[token]);
+    this.#write(byte);
     this.#token = token;
     if (token === "word") this.#wordLeft = WORDS[byte].slice(1);
   }
 
-  #continueToken(text: ByteString, at: number): number {
+  #continueToken(bytes: Uint8Array, at: number): number {
     if (this.#token === "word") {
-      if (text[at] !== this.#wordLeft[0]) return this.#giveUp(at);
+      if (bytes[at] !== this.#wordLeft.charCodeAt(0)) return this.#giveUp(at);
       this.#wordLeft = this.#wordLeft.slice(1);
-      return this.#copy(text, at, at + 1, this.#wordLeft === "");
+      return this.#extendToken(bytes, at, at + 1, this.#wordLeft === "");
     }
     if (this.#token === "number") {
-      const end = endOfRun(NUMBER_RUN, text, at);
-      return this.#copy(text, at, end, end < text.length);
+      const end = endOfRun(NUMBER_BYTES, bytes, at);
+      return this.#extendToken(bytes, at, end, end < bytes.length);
     }
-    if (this.#escaped || text[at] === "\\") {
+    if (this.#escaped || bytes[at] === BACKSLASH) {
       this.#escaped = !this.#escaped;
-      return this.#copy(text, at, at + 1, false);
+      return this.#extendToken(bytes, at, at + 1, false);
     }
-    if (text[at] < " ") return this.#giveUp(at);
-    const closes = text[at] === '"';
-    return this.#copy(text, at, closes ? at + 1 : endOfRun(STRING_RUN, text, at), closes);
+    if (bytes[at] < SPACE) return this.#giveUp(at);
+    const end = endOfText(bytes, at);
+    const closes = end < bytes.length && bytes[end] === QUOTE;
+    return this.#extendToken(bytes, at, closes ? end + 1 : end, closes);
   }
 
-  #copy(text: ByteString, from: number, to: number, endsToken: boolean): number {
-    this.#output += text.slice(from, to);
-    if (!endsToken) return to;
-    this.#output += this.end();
+  #extendToken(bytes: Uint8Array, from: number, to: number, isWhole: boolean): number {
+    this.#copy(bytes, from, to);
+    if (!isWhole) return to;
     this.#expected = this.#token === "key" ? ":" : ",";
-    this.#token = undefined;
+    this.#endToken();
     return to;
   }
 
-  #giveUp(at: number): number {
-    this.#output += this.end() + (this.#skippedBlanks ? " " : "");
+  #endToken(): void {
+    if (this.#token && this.#coloured) this.#write(PLAIN);
     this.#token = undefined;
+  }
+
+  #giveUp(at: number): number {
+    this.#endToken();
+    if (this.#skippedBlanks) this.#write(" ");
     this.#gaveUp = true;
     return at;
   }
 
-  #write(text: ByteString): void {
-    this.#output += this.#breakAfter ? this.#lineBreak() + text : text;
+  #breakLine(): void {
+    const width = 2 * this.#closers.length;
+    const output = this.#room(1 + width);
+    output[this.#length++] = LF;
+    for (let column = 0; column < width; column++) output[this.#length++] = SPACE;
     this.#breakAfter = undefined;
   }
 
-  #lineBreak(): string {
-    return "\n" + "  ".repeat(this.#closers.length);
+  #write(text: string): void {
+    const output = this.#room(text.length);
+    for (let at = 0; at < text.length; at++) output[this.#length++] = text.charCodeAt(at);
+  }
+
+  /** Tokens are short, so a loop is faster than a view and `set`. */
+  #copy(bytes: Uint8Array, from: number, to: number): void {
+    const output = this.#room(to - from);
+    for (let at = from; at < to; at++) output[this.#length++] = bytes[at];
+  }
+
+  /** The output buffer, with space for this many more bytes. */
+  #room(count: number): Uint8Array {
+    if (this.#length + count <= this.#output.length) return this.#output;
+    const larger = new Uint8Array(2 * (this.#length + count));
+    larger.set(this.#output);
+    return this.#output = larger;
   }
 }
 
-function endOfRun(run: RegExp, text: ByteString, from: number): number {
-  run.lastIndex = from;
-  run.test(text);
-  return run.lastIndex;
+function byteSet(members: string): Uint8Array {
+  const set = new Uint8Array(256);
+  for (const byte of toBytes(members)) set[byte] = 1;
+  return set;
+}
+
+function endOfRun(set: Uint8Array, bytes: Uint8Array, at: number): number {
+  while (at < bytes.length && set[bytes[at]]) at++;
+  return at;
+}
+
+/** Where a string next has a quote, an escape or a control character. */
+function endOfText(bytes: Uint8Array, at: number): number {
+  while (
+    at < bytes.length && bytes[at] >= SPACE && bytes[at] !== QUOTE && bytes[at] !== BACKSLASH
+  ) at++;
+  return at;
 }

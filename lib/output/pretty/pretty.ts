@@ -1,4 +1,3 @@
-import { fromBytes, toBytes } from "../../core/bytes.ts";
 import type { TransferInfo } from "../../core/info.ts";
 import type { Addon, Console, JobState } from "../addon.ts";
 import type { BodyFilter } from "../sink.ts";
@@ -24,12 +23,12 @@ function indenting(mayBeJson: () => boolean, coloured: boolean): BodyFilter {
   return {
     push(bytes) {
       indenter ??= mayBeJson() && new JsonIndenter(coloured);
-      return indenter ? toBytes(indenter.push(fromBytes(bytes))) : bytes;
+      return indenter ? indenter.push(bytes) : bytes;
     },
     flush() {
-      const rest = indenter ? indenter.end() : "";
+      const rest = indenter ? indenter.end() : new Uint8Array();
       indenter = undefined;
-      return toBytes(rest);
+      return rest;
     },
   };
 }
