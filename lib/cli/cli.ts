@@ -44,6 +44,8 @@ async function readOptions(command: Command): Promise<void> {
   if (curlrc) await (await import("./config_file.ts")).readCurlrc(curlrc, command);
   if (!process.args.length && !command.operation.hasUrl) throw new OptionError("");
   await parseArguments(process.args, command);
+  if (command.operations.every(({ settings }) => settings.extras.dryRun)) messages.cancelRedirect();
+  else messages.openRedirect();
   if (curlrc) messages.note(`Read config file from '${curlrc}'`);
 }
 

@@ -12,6 +12,8 @@ export class Messages {
   readonly #process: Process;
   readonly #globals: GlobalSettings;
   #stderr: Writer;
+  /** The file of `--stderr`, until it is opened. */
+  #pendingFile?: ByteString;
   #midLine = false;
   #redactor?: Redactor;
 
@@ -22,6 +24,7 @@ export class Messages {
   }
 
   get stderr(): Writer {
+    this.openRedirect();
     return this.#stderr;
   }
 
@@ -54,12 +57,22 @@ export class Messages {
     }
   }
 
-  /** `--stderr`. The name `-` is stdout. */
+  /** `--stderr`. The name `-` is stdout. A file is not opened yet, as `--dry-run` may follow. */
   redirect(file: ByteString): void {
+    this.#pendingFile = file === "-" ? undefined : file;
+    if (file === "-") this.#stderr = this.#process.stdout;
+  }
+
+  cancelRedirect(): void {
+    this.#pendingFile = undefined;
+  }
+
+  openRedirect(): void {
+    const file = this.#pendingFile;
+    if (file === undefined) return;
+    this.#pendingFile = undefined;
     try {
-      this.#stderr = file === "-"
-        ? this.#process.stdout
-        : Deno.openSync(toPath(file), { write: true, create: true, truncate: true });
+      this.#stderr = Deno.openSync(toPath(file), { write: true, create: true, truncate: true });
     } catch {
       this.warn(`Failed to open ${file}`);
     }
@@ -90,13 +103,13 @@ export class Messages {
 
   /** Writes text as it is, below any progress line. */
   print(text: ByteString): void {
-    writeQuietly(this.#stderr, this.#midLine ? "\n" + text : text);
+    writeQuietly(this.stderr, this.#midLine ? "\n" + text : text);
     this.#midLine = false;
   }
 
   /** Draws a progress line over the last one. */
   draw(line: string, last: boolean): void {
-    writeQuietly(this.#stderr, last ? `\r${line}\n` : `\r${line}`);
+    writeQuietly(this.stderr, last ? `\r${line}\n` : `\r${line}`);
     this.#midLine = !last;
   }
 }

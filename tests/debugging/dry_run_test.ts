@@ -45,12 +45,12 @@ Deno.test("--dry-run writes and changes no file", async () => {
   folder.write("old", "12345");
   folder.write("old.part", "123");
   const files = "-D h -c jar --hsts hsts --alt-svc alt --etag-save tag --trace t --har har " +
-    "--libcurl c -w %output{w}x --ssl-sessions s --remove-on-error --create-dirs";
+    "--stderr old --libcurl c -w %output{w}x --ssl-sessions s --remove-on-error --create-dirs";
   const outputs = [["-o", "a/b"], ["-o", "old"], ["--atomic", "-o", "old"], ["--metalink"], [
     ...["--segments", "2", "--checksum", "md5:" + "0".repeat(32), "-O"],
   ]];
   for (const output of outputs) {
-    const args = ["--dry-run", ...files.split(" "), ...output, "http://127.0.0.1:1/f"];
+    const args = [...files.split(" "), "--dry-run", ...output, "http://127.0.0.1:1/f"];
     const { code, stdout, stderr } = await curl(args, { cwd: folder.path });
     assertEquals([code, stderr, stdout.slice(0, 7)], [0, "", "GET /f "]);
     assertEquals([folder.list(), folder.read("old")], [["old", "old.part"], "12345"]);
