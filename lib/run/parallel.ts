@@ -28,6 +28,7 @@ export async function inParallel(jobs: Iterable<Job>, run: Run): Promise<ExitCod
       if (run.endsWith(result)) cancel(run);
     } catch (error) {
       setUpFailures.push(error);
+      run.halted = true;
     }
     running--;
     wake();
@@ -37,7 +38,7 @@ export async function inParallel(jobs: Iterable<Job>, run: Run): Promise<ExitCod
     for (const job of jobs) {
       start(job);
       while (running >= width) await oneEnded();
-      if (run.cancellation || setUpFailures.length > 0) break;
+      if (run.cancellation || run.halted) break;
     }
   } finally {
     while (running > 0) await oneEnded();

@@ -58,7 +58,7 @@ async function inSeries(jobs: Iterable<Job>, run: Run): Promise<ExitCode> {
       nextStart = performance.now() + startInterval;
     }
     code = await run.perform(job);
-    if (run.endsWith(code)) break;
+    if (run.halted || run.endsWith(code)) break;
   }
   return code;
 }
@@ -81,6 +81,8 @@ export class Run implements Console {
   sharedMeter?: Meter;
   /** Why the jobs that are still going must stop. */
   cancellation?: CurlError;
+  /** Whether no further job may start. Those that are going may finish. */
+  halted = false;
   jobCount = 0;
   /** How many jobs an addon has turned down. */
   declined = 0;

@@ -74,13 +74,13 @@ export class Task implements JobState {
   /** Does the job and reports how it went. Throws when it cannot be set up. */
   async perform(): Promise<Outcome> {
     const { addons, strategy } = this.operation;
-    const badUrl = await this.#locate();
-    const wanted = badUrl !== undefined || await this.#openOutput();
+    const refusal = await this.#locate();
+    const wanted = refusal !== undefined || await this.#openOutput();
     for (const addon of addons) {
       if (addon.begin?.(this) === false) return this.run.declined++, {};
     }
-    let outcome: Outcome = { error: badUrl };
-    if (!badUrl) outcome = this.#finish(wanted ? await strategy(this) : {});
+    let outcome: Outcome = { error: refusal };
+    if (!refusal) outcome = this.#finish(wanted ? await strategy(this) : {});
     if (outcome.error) await this.#report(outcome.error, outcome.transfer);
     for (const addon of addons) addon.end?.(this, outcome);
     return outcome;
@@ -150,7 +150,7 @@ export class Task implements JobState {
     return { transfer, error };
   }
 
-  /** Works out the URL and opens the upload. A bad URL fails only this job, so it is returned. */
+  /** Works out the URL and opens the upload. A failure is returned, so that `-w` tells of it. */
   async #locate(): Promise<CurlError | undefined> {
     const { job: { query, uploadFile }, settings, run } = this;
     const uploads = uploadFile === undefined ? undefined : await loadUpload();
@@ -168,7 +168,12 @@ export class Task implements JobState {
     } catch (error) {
       return expected(error);
     }
-    this.upload = uploads?.openUpload(uploadFile!, run);
+    try {
+      this.upload = uploads?.openUpload(uploadFile!, run);
+    } catch (error) {
+      run.halted = true;
+      return expected(error);
+    }
   }
 
   /** Chooses the destination and the place to resume from. False when the job is to be skipped. */
@@ -237,8 +242,7 @@ function endingOf({ transfer, error }: Outcome): Ending {
 
 function withQuery(url: Url, added: ByteString): Url {
   const separator = !url.query || url.query.endsWith("&") ? "" : "&";
-  const normalized = added.replace(/%[0-9a-f]{2}/gi, (escape) => escape.toUpperCase());
-  return { ...url, query: (url.query ?? "") + separator + normalized };
+  return { ...url, query: (url.query ?? "") + separator + added };
 }
 
 /** Anything but a CurlError is a bug, and goes on up. */

@@ -201,3 +201,13 @@ Deno.test({
     assertStringIncludes(server.requests[0], "B: b\xfe\r\nA: a\xff\r\nC: \xc3\xa9\r\n");
   },
 });
+
+Deno.test("an upload that cannot be opened gets its --write-out, and ends the run", async () => {
+  using folder = tempFolder();
+  const urls = ["http://127.0.0.1:1/a", "http://127.0.0.1:1/b"];
+  for (const order of [[], ["-Z", "--parallel-max", "1"]]) {
+    const args = ["-s", ...order, "-T", "missing", "-w", "%{urlnum}:%{exitcode};", ...urls];
+    const { code, stdout } = await curl(args, { cwd: folder.path });
+    assertEquals([code, stdout], [26, "0:26;"]);
+  }
+});
