@@ -12,6 +12,7 @@ import { readSized } from "./http/http1_body.ts";
 import { returnedError } from "./http/response.ts";
 import { IdleConnection } from "./idle_connection.ts";
 import type { Protocol } from "./protocol.ts";
+import { firstRequest } from "./reuse.ts";
 
 interface Response {
   readonly status: number;
@@ -26,18 +27,22 @@ export const perform: Protocol = async (transfer, { network }, route) => {
   const auth = new HttpAuth(transfer, { target: "server", host: url.host, credentials });
   let sessionId: ByteString | undefined;
   for (let sequence = 1;; sequence++) {
-    const link = network.pool.take<IdleConnection>(route.key, transfer) ??
-      new IdleConnection(await network.connect(transfer, route));
-    const { connection } = link;
     const request = { method: "OPTIONS", target: "*", url, userHeaders: settings.headers };
-    const lines = [
-      `CSeq: ${sequence}`,
-      ...sessionId ? [`Session: ${sessionId}`] : [],
-      ...ownLines(transfer),
-      ...await auth.headers({ ...request, connection }),
-      ...userLines,
-    ];
-    const { status, headers, framing } = await ask(connection, lines, transfer);
+    const [link, { status, headers, framing }] = await firstRequest(transfer, {
+      idle: network.pool.take<IdleConnection>(route.key, transfer),
+      connect: async () => new IdleConnection(await network.connect(transfer, route)),
+      async ask({ connection }, heard) {
+        const lines = [
+          `CSeq: ${sequence}`,
+          ...sessionId ? [`Session: ${sessionId}`] : [],
+          ...ownLines(transfer),
+          ...await auth.headers({ ...request, connection }),
+          ...userLines,
+        ];
+        return await exchange(connection, lines, transfer, heard);
+      },
+    });
+    const { connection } = link;
     checkSequence(headers, sequence);
     sessionId = checkSession(headers, sessionId);
     const again = await auth.respond(status, headers, connection);
@@ -72,7 +77,12 @@ function ownLines({ settings: { headers, http } }: Transfer): ByteString[] {
     .map(([name, value]) => `${name}: ${value}`);
 }
 
-async function ask(connection: Connection, lines: string[], transfer: Transfer): Promise<Response> {
+async function exchange(
+  connection: Connection,
+  lines: string[],
+  transfer: Transfer,
+  heard: () => void,
+): Promise<Response> {
   const request = ["OPTIONS * RTSP/1.0", ...lines, "", ""].join("\r\n");
   transfer.mark("preTransfer");
   transfer.sentHeader(request);
@@ -92,6 +102,7 @@ async function ask(connection: Connection, lines: string[], transfer: Transfer):
       throw new CurlError(Exit.PartialFile, "The RTSP reply is cut short");
     }
     if (!bytes) throw new CurlError(Exit.GotNothing, "Empty reply from server");
+    heard();
     if (!parser.started) transfer.mark("startTransfer");
     connection.unread(parser.push(bytes));
     if (parser.foreign) throw new CurlError(Exit.WeirdServerReply, "Invalid RTSP status line");

@@ -45,3 +45,19 @@ Deno.test("RTSP survives cuts, resets and stalls", async () => {
   await using server = serveHttp(OK);
   await assertSurvivesFaults(server.port, (port) => [`rtsp://127.0.0.1:${port}/`]);
 });
+
+Deno.test("a kept connection that dies at the next request is replaced", async () => {
+  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  const serving = (async () => {
+    for await (const accepted of listener) {
+      using connection = accepted;
+      await connection.read(new Uint8Array(1024));
+      await connection.write(new TextEncoder().encode(OK));
+      await connection.read(new Uint8Array(1024));
+    }
+  })();
+  serving.catch(() => {});
+  const url = `rtsp://127.0.0.1:${listener.addr.port}/`;
+  const { code, stdout } = await curl(["-s", url, url]);
+  assertEquals([code, stdout], [0, "hihi"]);
+});

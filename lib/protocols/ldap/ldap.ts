@@ -3,6 +3,7 @@ import { Exit } from "../../core/errors.ts";
 import { usesTls } from "../../core/schemes.ts";
 import { withinConnectTimeout } from "../connect_timeout.ts";
 import type { Protocol } from "../protocol.ts";
+import { firstRequest } from "../reuse.ts";
 import { LdapClient, refusal } from "./client.ts";
 import { logIn, startTls } from "./login.ts";
 import { formatEntry, searchRequest } from "./search.ts";
@@ -14,19 +15,24 @@ export const perform: Protocol = async (transfer, { network }, route) => {
   const { url, settings, credentials } = transfer;
   const request = searchRequest(url);
   const key = route.key + JSON.stringify([credentials, settings.auth, settings.startTls]);
-  const client = network.pool.take<LdapClient>(key, transfer) ??
-    await withinConnectTimeout(transfer, async () => {
-      const tls = usesTls(url.scheme);
-      const client = new LdapClient(await network.connect(transfer, route, { tls }));
-      if (settings.startTls && !tls) await startTls(client, transfer);
-      await logIn(client, transfer);
-      return client;
-    });
-
-  transfer.mark("preTransfer");
-  transfer.note(`LDAP local: searching ${url.path.slice(1)}`);
-  const result = await client.search(request, (entry) => {
-    if (!settings.headOnly) return transfer.deliver(toBytes(formatEntry(entry)));
+  const [client, result] = await firstRequest(transfer, {
+    idle: network.pool.take<LdapClient>(key, transfer),
+    connect: () =>
+      withinConnectTimeout(transfer, async () => {
+        const tls = usesTls(url.scheme);
+        const client = new LdapClient(await network.connect(transfer, route, { tls }));
+        if (settings.startTls && !tls) await startTls(client, transfer);
+        await logIn(client, transfer);
+        return client;
+      }),
+    ask(client, heard) {
+      transfer.mark("preTransfer");
+      transfer.note(`LDAP local: searching ${url.path.slice(1)}`);
+      return client.search(request, (entry) => {
+        heard();
+        if (!settings.headOnly) return transfer.deliver(toBytes(formatEntry(entry)));
+      });
+    },
   });
   transfer.info.responseCode = result.code;
   network.pool.put(key, client, transfer);

@@ -9,6 +9,7 @@ import type { Connection } from "../../net/connection.ts";
 import { withinConnectTimeout } from "../connect_timeout.ts";
 import { IdleConnection } from "../idle_connection.ts";
 import type { Protocol } from "../protocol.ts";
+import { firstRequest } from "../reuse.ts";
 import { endedEarly, wantedPart } from "../file_part.ts";
 import type { RemoteFile, Share } from "./dialect.ts";
 import { firstMessage, isSmb1, Smb1Share } from "./smb1.ts";
@@ -30,14 +31,19 @@ export const perform: Protocol = async (transfer, { network }, route) => {
   const { unc, path } = locate(url);
   if (!credentials) throw new CurlError(Exit.LoginDenied, "Login denied: SMB needs a user name");
   const key = route.key + JSON.stringify([credentials, unc]);
-  const link = network.pool.take<SmbConnection>(key, transfer) ??
-    await withinConnectTimeout(transfer, async () => {
-      const connection = await network.connect(transfer, route, { tls: usesTls(url.scheme) });
-      return new SmbConnection(connection, await openShare(connection, unc, credentials, transfer));
-    });
-
   const mode = !upload ? "read" : resumeFrom || settings.append ? "extend" : "replace";
-  const file = await link.share.open(path, mode);
+  const [link, file] = await firstRequest(transfer, {
+    idle: network.pool.take<SmbConnection>(key, transfer),
+    connect: () =>
+      withinConnectTimeout(transfer, async () => {
+        const connection = await network.connect(transfer, route, { tls: usesTls(url.scheme) });
+        return new SmbConnection(
+          connection,
+          await openShare(connection, unc, credentials, transfer),
+        );
+      }),
+    ask: ({ share }) => share.open(path, mode),
+  });
   transfer.mark("preTransfer");
   await (upload ? send(upload, file, transfer) : fetch(file, transfer));
   await file.close();
