@@ -5,7 +5,7 @@ import type { Transfer } from "../core/transfer.ts";
 import { formatUrl, sameOrigin, type Url, withoutLogin } from "../core/url.ts";
 import { lazy } from "../core/lazy.ts";
 import { planRoute } from "../net/route.ts";
-import { loadProtocol, WITHOUT_RANGES } from "./scheme_table.ts";
+import { loadProtocol, WITHOUT_RANGES, WITHOUT_UPLOADS } from "./scheme_table.ts";
 import type { Session } from "./session.ts";
 
 const DEFAULT_REDIRECT_SCHEMES = new Set(["http", "https", "ftp", "ftps"]);
@@ -101,16 +101,19 @@ async function fetchCurrentUrl(transfer: Transfer, session: Session): Promise<Ur
   }
   const route = await planRoute(transfer);
   const clearScheme = usesTls(url.scheme) ? url.scheme.slice(0, -1) : url.scheme;
-  if (WITHOUT_RANGES.has(clearScheme)) refuseRanges(transfer);
+  refuseWhatItLacks(clearScheme, transfer);
   const protocol = await loadProtocol(route.forwarding ? "http" : clearScheme);
   if (transfer.failure) throw transfer.failure;
   return protocol.perform(transfer, session, route);
 }
 
-function refuseRanges({ url, settings, request }: Transfer): void {
+function refuseWhatItLacks(protocol: string, { settings, request }: Transfer): void {
+  if (request.upload && WITHOUT_UPLOADS.has(protocol)) {
+    throw unsupported("--upload-file", `${protocol.toUpperCase()} has no uploads`);
+  }
   const option = settings.range ? "--range" : request.resumeFrom ? "--continue-at" : undefined;
-  if (option) {
-    throw unsupported(option, `${url.scheme.toUpperCase()} transfers cannot start midway`);
+  if (option && WITHOUT_RANGES.has(protocol)) {
+    throw unsupported(option, `${protocol.toUpperCase()} transfers cannot start midway`);
   }
 }
 

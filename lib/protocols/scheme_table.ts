@@ -45,6 +45,14 @@ export const WITHOUT_RANGES: ReadonlySet<string> = new Set(
   ],
 );
 
+export const WITHOUT_UPLOADS: ReadonlySet<string> = new Set([
+  "dict",
+  "gopher",
+  "ldap",
+  "pop3",
+  "rtsp",
+]);
+
 const loaded: Record<string, Loading> = {};
 
 export function loadProtocol(scheme: string): Loading {

@@ -61,9 +61,14 @@ Deno.test("dates are read in all of HTTP's forms", () => {
   }
 });
 
-Deno.test("-r and -C are refused where the protocol cannot start midway", async () => {
-  for (const [option, scheme] of [["--range", "pop3"], ["--continue-at", "gopher"]]) {
-    const { stderr } = await curl(["-sS", option, "5", `${scheme}://127.0.0.1:${freePort()}/`]);
+Deno.test("-r, -C and -T are refused where the protocol has no such thing", async () => {
+  const cases = [["--range", "5", "pop3"], ["--continue-at", "5", "gopher"], [
+    "--upload-file",
+    "-",
+    "ldap",
+  ]];
+  for (const [option, value, scheme] of cases) {
+    const { stderr } = await curl(["-sS", option, value, `${scheme}://127.0.0.1:${freePort()}/`]);
     assertMatch(stderr, new RegExp(`^curl: \\(4\\) ${option}: `));
   }
 });

@@ -1,5 +1,4 @@
 import type { ByteString } from "../../core/bytes.ts";
-import { CurlError, Exit } from "../../core/errors.ts";
 import { usesTls } from "../../core/schemes.ts";
 import { startTimer } from "../../core/timer.ts";
 import type { Transfer } from "../../core/transfer.ts";
@@ -7,6 +6,7 @@ import type { Connection } from "../../net/connection.ts";
 import type { Route } from "../../net/route.ts";
 import { withinConnectTimeout } from "../connect_timeout.ts";
 import { IdleConnection } from "../idle_connection.ts";
+import { firstRequest } from "../reuse.ts";
 import type { Session } from "../session.ts";
 import { Dialogue, Refusal } from "./dialogue.ts";
 
@@ -52,22 +52,22 @@ export async function runMailJob<State>(
 ): Promise<void> {
   const { pool } = session.network;
   const key = poolKey(transfer, route);
-  while (true) {
-    const reused = pool.take<MailConnection<State>>(key, transfer);
-    const mail = reused ??
-      await withinConnectTimeout(transfer, () => connect(transfer, session, route, job));
-    const dialogue = new Dialogue(transfer, mail.connection);
-    transfer.mark("preTransfer");
-    try {
-      await job.work(dialogue, mail.state);
-      return pool.put(key, mail, transfer);
-    } catch (error) {
-      if (error instanceof Refusal) await mail.shutdown();
-      if (!reused || dialogue.heard || transfer.failure || !isBrokenConnection(error)) throw error;
-      transfer.note("Connection died, retrying a fresh connect");
-      mail.close();
-    }
-  }
+  const [mail] = await firstRequest(transfer, {
+    idle: pool.take<MailConnection<State>>(key, transfer),
+    connect: () => withinConnectTimeout(transfer, () => connect(transfer, session, route, job)),
+    async ask(mail, heard) {
+      const dialogue = new Dialogue(transfer, mail.connection);
+      transfer.mark("preTransfer");
+      try {
+        await job.work(dialogue, mail.state);
+      } catch (error) {
+        if (dialogue.heard) heard();
+        if (error instanceof Refusal) await mail.shutdown();
+        throw error;
+      }
+    },
+  });
+  pool.put(key, mail, transfer);
 }
 
 async function connect<State>(
@@ -84,8 +84,4 @@ async function connect<State>(
 
 function poolKey({ credentials, settings, trusted }: Transfer, route: Route): string {
   return route.key + JSON.stringify([credentials, settings.auth, settings.startTls, trusted]);
-}
-
-function isBrokenConnection(error: unknown): boolean {
-  return error instanceof CurlError && (error.code === Exit.Send || error.code === Exit.Receive);
 }
