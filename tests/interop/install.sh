@@ -11,11 +11,11 @@ packages=(
   softhsm2 libengine-pkcs11-openssl opensc
   # The other protocols
   vsftpd openssh-server openssh-client dovecot-imapd dovecot-pop3d dovecot-gssapi
-  dovecot-submissiond opensmtpd slapd ldap-utils mosquitto mosquitto-clients samba tftpd-hpa
+  dovecot-submissiond opensmtpd slapd libsasl2-modules mosquitto mosquitto-clients samba tftpd-hpa
   libnginx-mod-rtmp dictd dictfmt gophernicus inetutils-telnetd
   # Peers to compare with, and tools
   curl wget2 aria2 openssl ca-certificates gcc libc6-dev libcurl4-openssl-dev
-  git iproute2 time util-linux socat tmux man-db zsh fish
+  git python3 iproute2 time util-linux socat tmux man-db zsh fish
 )
 
 missing=()
