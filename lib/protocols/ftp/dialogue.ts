@@ -3,10 +3,10 @@ import { CurlError, Exit } from "../../core/errors.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { Network } from "../../net/network.ts";
 import type { Route } from "../../net/route.ts";
+import { withinReplyTimeout } from "../reply_timeout.ts";
 import { type Control, MAX_REPLY_LINE } from "./control.ts";
 import { isPositive, parseReplyLine, type Reply } from "./replies.ts";
 
-const REPLY_TIMEOUT = 120_000;
 const MAX_REPLY_LINES = 100_000;
 const SERVICE_CLOSING = 421;
 
@@ -48,15 +48,7 @@ export class Dialogue {
 
   /** The next reply, which `reply` will give again. */
   async peek(): Promise<Reply> {
-    const timer = setTimeout(
-      () => this.transfer.abort(new CurlError(Exit.Timeout, "server response timeout")),
-      REPLY_TIMEOUT,
-    );
-    try {
-      this.#peeked ??= await this.#readReply();
-    } finally {
-      clearTimeout(timer);
-    }
+    this.#peeked ??= await withinReplyTimeout(this.transfer, this.#readReply());
     this.transfer.info.responseCode = this.#peeked.code;
     return this.#peeked;
   }

@@ -5,6 +5,7 @@ import { encodeChunk, LAST_CHUNK } from "../../core/http/chunked.ts";
 import type { ByteStream } from "../../core/stream.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { HttpRequest } from "./channel.ts";
+import { awaitContinue } from "./expect.ts";
 
 /** A body up to this size leaves in the same write as the request's head. */
 const SMALL_BODY = 64 * 1024;
@@ -78,13 +79,8 @@ export class Http1Upload {
   }
 
   async #awaitPermission(): Promise<void> {
-    const timer = setTimeout(() => {
-      this.#transfer.note("Done waiting for 100-continue");
-      this.proceed();
-    }, Math.min(this.#transfer.settings.http.expectTimeout, 2 ** 31 - 1));
     const held = this.#transfer.hold({ close: () => this.stop() });
-    await this.#permission.promise;
+    await awaitContinue(this.#permission, this.#transfer);
     this.#transfer.release(held);
-    clearTimeout(timer);
   }
 }

@@ -1,6 +1,7 @@
 import type { BodySource } from "../../core/body.ts";
 import { NO_BYTES } from "../../core/bytes.ts";
 import type { Transfer } from "../../core/transfer.ts";
+import { awaitContinue } from "../http/expect.ts";
 import type { RequestStream } from "./messages.ts";
 
 /** Sends a request's body on a stream, while the response is being read. */
@@ -54,7 +55,7 @@ export class Upload {
 
   async #send(body: BodySource, expectContinue: boolean): Promise<void> {
     const transfer = this.#transfer;
-    if (expectContinue) await this.#awaitPermission();
+    if (expectContinue) await awaitContinue(this.#permission, transfer);
     if (this.#stopped) return;
     let left = body.size ?? Infinity;
     for await (const bytes of transfer.sending(body)) {
@@ -70,14 +71,5 @@ export class Upload {
     const written = await this.#stream.write(bytes, last);
     this.#complete = written && last;
     return written;
-  }
-
-  async #awaitPermission(): Promise<void> {
-    const timer = setTimeout(() => {
-      this.#transfer.note("Done waiting for 100-continue");
-      this.#permission.resolve();
-    }, Math.min(this.#transfer.settings.http.expectTimeout, 2 ** 31 - 1));
-    await this.#permission.promise;
-    clearTimeout(timer);
   }
 }

@@ -2,11 +2,11 @@ import type { ByteString } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { Connection } from "../../net/connection.ts";
+import { withinReplyTimeout } from "../reply_timeout.ts";
 
 const MAX_LINE = 64 * 1024;
 /** How many lines may come with neither a command nor any output between them. */
 const MAX_REPLY_LINES = 100_000;
-const REPLY_TIMEOUT = 120_000;
 
 /** The server said no in good order, so it is still listening and is owed a goodbye. */
 export class Refusal extends CurlError {}
@@ -39,11 +39,7 @@ export class Dialogue {
     if (++this.#replyLines > MAX_REPLY_LINES) {
       throw new CurlError(Exit.TooLarge, `The server's reply has over ${MAX_REPLY_LINES} lines`);
     }
-    const timer = setTimeout(
-      () => this.transfer.abort(new CurlError(Exit.Timeout, "server response timeout")),
-      REPLY_TIMEOUT,
-    );
-    const line = await this.connection.readLine(MAX_LINE).finally(() => clearTimeout(timer));
+    const line = await withinReplyTimeout(this.transfer, this.connection.readLine(MAX_LINE));
     if (line === null) {
       throw new CurlError(Exit.Receive, "response reading failed: the server hung up");
     }
