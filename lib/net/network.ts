@@ -18,9 +18,10 @@ const loadProxyChain = lazy(() => import("./proxy/chain.ts"));
  * Deno's first TLS handshake spends some 50 ms seeding its random generator. Making a key does that
  * on another thread instead, while we look up the name, connect and load modules.
  */
-const seedRandomGenerator = lazy(() =>
-  crypto.subtle.generateKey({ name: "ECDSA", namedCurve: "P-256" }, false, ["sign"]).catch(() => {})
-);
+function seedRandomGenerator(): Promise<unknown> {
+  const curve = { name: "ECDSA", namedCurve: "P-256" };
+  return crypto.subtle.generateKey(curve, false, ["sign"]).catch(() => {});
+}
 
 /** What the network needs from the layers above it. */
 export interface NetworkHooks {
@@ -41,6 +42,7 @@ export class Network {
     (await import("./dns/doh.ts")).lookUp(this, ...query)
   );
   #nextId = 0;
+  #seeding?: Promise<unknown>;
 
   constructor(hooks: NetworkHooks) {
     this.hooks = hooks;
@@ -63,7 +65,7 @@ export class Network {
     options: ConnectOptions = {},
   ): Promise<Connection> {
     const { secondary, tls, alpn, upgradable, peer } = options;
-    if (tls && expectsRuntimeTls(transfer)) seedRandomGenerator();
+    if (tls && expectsRuntimeTls(transfer)) this.#seeding ??= seedRandomGenerator();
     const deadline = connectDeadline(transfer);
     try {
       await this.#resolver.learnOverrides(transfer);
@@ -84,6 +86,13 @@ export class Network {
       transfer.release(deadline);
       deadline.close();
     }
+  }
+
+  /** Says goodbye on the idle connections. The process may exit only after this. */
+  async close(): Promise<void> {
+    await this.pool.close();
+    // Exiting destroys the generator, and a thread that still draws from it aborts the process.
+    await this.#seeding;
   }
 
   /** Goes as far as the server, or a forwarding proxy. A `repeat` leaves no trace in the output. */

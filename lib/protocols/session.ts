@@ -41,7 +41,10 @@ export class Session {
 
   /** Saves the stores and says goodbye on every connection. */
   async close(warn: (text: ByteString) => void): Promise<void> {
-    await (await this.#stores)?.save(warn);
-    await Promise.all([this.multiplexer?.close(), this.network.pool.close()]);
+    try {
+      await (await this.#stores)?.save(warn);
+    } finally {
+      await Promise.all([this.multiplexer?.close(), this.network.close()]);
+    }
   }
 }

@@ -12,6 +12,8 @@ export interface RunOptions {
   stdin?: string | Uint8Array;
   /** Words to put before the command, such as `["prlimit", "--nofile=64"]`. */
   wrapper?: string[];
+  /** Flags for `deno run` itself. */
+  denoFlags?: string[];
   /** Milliseconds before the command is killed. */
   timeout?: number;
 }
@@ -27,7 +29,7 @@ export const DENO_DIR = Deno.env.get("DENO_DIR") ?? denoDirectory();
 export function spawnCurl(args: string[], options: RunOptions = {}) {
   const [program, ...words] = [
     ...options.wrapper ?? [],
-    ...[Deno.execPath(), "run", "-A", ROOT + "main.ts"],
+    ...[Deno.execPath(), "run", "-A", ...options.denoFlags ?? [], ROOT + "main.ts"],
     ...args,
   ];
   return new Deno.Command(program, {
