@@ -32,6 +32,7 @@ const BROKEN: [string, number, (h2: Http2Peer) => string][] = [
   ["a short body", 92, (h2) => ok(h2, "content-length: 2") + data(1, "x", true)],
   ["a long body", 92, (h2) => ok(h2, "content-length: 1") + data(1, "xy", true)],
   ["two lengths", 8, (h2) => ok(h2, "content-length: 1", "content-length: 2")],
+  ["a length past 63 bits", 92, (h2) => ok(h2, `content-length: ${"9".repeat(20)}`)],
   ["a reset", 92, (h2) => ok(h2) + reset(1, 2)],
   ["a reset without error in the body", 18, (h2) => ok(h2) + data(1, "x") + reset(1, 0)],
   ["an oversized frame", 16, () => data(1, "x".repeat(16385))],

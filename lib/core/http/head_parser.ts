@@ -181,3 +181,15 @@ export function headerValues(headers: readonly Header[], name: string): ByteStri
 export function listItems(value: ByteString): ByteString[] {
   return lowerAscii(value).split(",").map(trimBlanks).filter(Boolean);
 }
+
+/** A Content-Length, which must agree with any `earlier` one. Infinity is too large to count. */
+export function parseContentLength(value: ByteString, earlier?: number): number {
+  for (const item of value.split(",")) {
+    const exact = /^[ \t]*\d+[ \t]*$/.test(item) ? Number(item) : NaN;
+    const length = exact >= 2 ** 63 ? Infinity : exact;
+    if (length !== (earlier ??= length)) {
+      throw new CurlError(Exit.WeirdServerReply, "Invalid Content-Length: value");
+    }
+  }
+  return earlier!;
+}

@@ -1,7 +1,7 @@
 import type { ByteString } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
 import type { Header } from "../../core/events.ts";
-import { listItems } from "../../core/http/head_parser.ts";
+import { listItems, parseContentLength } from "../../core/http/head_parser.ts";
 import type { Settings } from "../../core/settings/settings.ts";
 
 /** One less than this many codings may be stacked on a body. */
@@ -51,16 +51,9 @@ export class Framing {
 
   #addLength(value: ByteString): void {
     if (this.#settings.ignoreContentLength) return;
-    for (const item of value.split(",")) {
-      const exact = /^[ \t]*\d+[ \t]*$/.test(item) ? Number(item) : NaN;
-      const length = exact >= 2 ** 63 ? Infinity : exact;
-      if (length !== (this.#length ?? length)) {
-        throw new CurlError(Exit.WeirdServerReply, "Invalid Content-Length: value");
-      }
-      if (length === Infinity && this.#settings.maxFileSize) {
-        throw new CurlError(Exit.FileSizeExceeded, "Maximum file size exceeded");
-      }
-      this.#length = length;
+    this.#length = parseContentLength(value, this.#length);
+    if (this.#length === Infinity && this.#settings.maxFileSize) {
+      throw new CurlError(Exit.FileSizeExceeded, "Maximum file size exceeded");
     }
   }
 

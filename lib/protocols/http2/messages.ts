@@ -4,7 +4,11 @@ import { type ByteString, lowerAscii, splitOnce, trimBlanks } from "../../core/b
 import { CurlError, Exit } from "../../core/errors.ts";
 import type { Header } from "../../core/events.ts";
 import { bracketed } from "../../core/host.ts";
-import { checkTransferHeaders, listItems } from "../../core/http/head_parser.ts";
+import {
+  checkTransferHeaders,
+  listItems,
+  parseContentLength,
+} from "../../core/http/head_parser.ts";
 import type { HeaderOrigin, Transfer } from "../../core/transfer.ts";
 import { formatUrl } from "../../core/url.ts";
 import type { BodyConsumer, HttpRequest, HttpResponse, ResponseHead } from "../http/channel.ts";
@@ -227,14 +231,10 @@ export class ResponseChecker {
     if (this.#transfer.settings.ignoreContentLength) return undefined;
     let length: number | undefined;
     for (const { name, value } of headers) {
-      if (name !== "content-length") continue;
-      for (const item of value.split(",")) {
-        const stated = /^[ \t]*\d{1,18}[ \t]*$/.test(item) ? Number(item) : NaN;
-        if (stated !== (length ??= stated)) {
-          throw new CurlError(Exit.WeirdServerReply, "Invalid Content-Length: value");
-        }
-      }
+      if (name === "content-length") length = parseContentLength(value, length);
     }
+    // The stream's end is checked against the length, so it must be one that can be counted.
+    if (length === Infinity) throw this.#malformed("a length that is too large");
     return length;
   }
 
