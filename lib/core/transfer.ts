@@ -42,7 +42,8 @@ export interface Closable {
 
 /** One attempt at one URL, redirects included. Protocols report everything through it. */
 export class Transfer {
-  readonly request: TransferRequest;
+  /** A redirect may take its upload away. */
+  request: TransferRequest;
   readonly settings: Settings;
   readonly process: Process;
   readonly info: TransferInfo;

@@ -1,6 +1,7 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { serveFtp } from "../ftp/server.ts";
 import { curl } from "../support/curl.ts";
-import { reply, serveHttp } from "../support/server.ts";
+import { CA_FILE, reply, serveHttp } from "../support/server.ts";
 
 const redirect = (location: string, status = 302) =>
   reply("moved", `${status} Moved`, `Location: ${location}`);
@@ -32,6 +33,13 @@ for (const [status, method, keepsBody, ...args] of METHODS) {
     assertEquals([request.split(" ")[0], request.endsWith("body")], [method, keepsBody]);
   });
 }
+
+Deno.test("after a 303 to FTP, an upload turns into a download", async () => {
+  await using ftp = serveFtp();
+  await using server = serveHttp(redirect(`${ftp.url}/file`, 303));
+  const { code, stdout } = await curl(["-sL", "-T", CA_FILE, server.url]);
+  assertEquals([code, stdout], [0, "content"]);
+});
 
 Deno.test("spaces and high bytes in a Location are encoded", async () => {
   const request = await secondRequest(redirect("../r \xc3\xa9?x y"), "-L");

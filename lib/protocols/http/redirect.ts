@@ -44,6 +44,10 @@ export function intentAfterRedirect(intent: Intent, status: number, transfer: Tr
     ? !(isPost && post303)
     : isPost && ((status === 301 && !post301) || (status === 302 && !post302));
   if (!becomesGet) return intent;
+  // The next URL may be of a protocol that has no methods, where an upload would replace a file.
+  if (transfer.request.upload) {
+    transfer.request = { ...transfer.request, upload: undefined, resumeFrom: 0 };
+  }
   const customMethod = follow === "follow" ? undefined : intent.customMethod;
   if (intent.content || intent.customMethod) {
     transfer.note(
