@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import { freeBuffer } from "../../core/free_buffer.ts";
 
 /** Up to this size a buffer may be shared, as Buffer's pool and zlib's output are. */
 const MAX_SHARED_SIZE = 16 * 1024;
@@ -10,8 +11,7 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-/** Frees a large buffer that ssh2 is done with. V8 would let them pile up to about 100 MB. */
-export function free({ buffer, length }: Uint8Array): void {
-  const unshared = length > MAX_SHARED_SIZE && buffer.byteLength - length <= MAX_FRAMING;
-  if (unshared && buffer instanceof ArrayBuffer) buffer.transfer(0);
+/** Frees a buffer that ssh2 is done with, if it is too large to be shared. */
+export function free(bytes: Uint8Array): void {
+  if (bytes.length > MAX_SHARED_SIZE) freeBuffer(bytes, MAX_FRAMING);
 }

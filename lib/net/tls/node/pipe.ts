@@ -2,6 +2,7 @@ import { Duplex } from "node:stream";
 import { setImmediate } from "node:timers/promises";
 import tls from "node:tls";
 import { asCurlError, CurlError, Exit, reasonOf } from "../../../core/errors.ts";
+import { freeBuffer } from "../../../core/free_buffer.ts";
 import { BufferedStream, type ByteStream } from "../../../core/stream.ts";
 import type { TlsStream } from "../engine.ts";
 
@@ -44,7 +45,7 @@ export class NodePipe implements TlsStream {
   }
 
   async read(): Promise<Uint8Array | null> {
-    if (this.#lent) discard(this.#lent);
+    if (this.#lent) freeBuffer(this.#lent);
     while (this.#received.length === 0 && !this.#ended) await this.#feedAndWait();
     return this.#lent = this.#received.shift() ?? null;
   }
@@ -72,7 +73,7 @@ export class NodePipe implements TlsStream {
 
   #send(bytes: Uint8Array): void {
     this.#sending = this.#sending.then(() => this.#transport.write(bytes))
-      .then(() => discard(bytes));
+      .then(() => freeBuffer(bytes));
     this.#sending.catch(() => {});
   }
 
@@ -126,12 +127,4 @@ function handshakeFailure(error: unknown): CurlError {
   return /unable to verify/.test(reasonOf(error))
     ? asCurlError(error, Exit.PeerVerification, "SSL certificate problem")
     : asCurlError(error, Exit.TlsConnect, "TLS connect error");
-}
-
-/** Frees a buffer from node:tls now. Left to the garbage collector, they pile up past 200 MB. */
-function discard({ buffer, length }: Uint8Array): void {
-  // A part of a buffer may share it with bytes still in use.
-  if (buffer instanceof ArrayBuffer && length > 0 && length === buffer.byteLength) {
-    buffer.transfer(0);
-  }
 }
