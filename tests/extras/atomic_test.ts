@@ -1,7 +1,16 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { curl, spawnCurl, tempFolder } from "../support/curl.ts";
 import { reply, serveHttp } from "../support/server.ts";
-import { content, digest, digestOfFile, FAST, grownTo, serveSource, stop } from "./source.ts";
+import {
+  content,
+  digest,
+  digestOfFile,
+  FAST,
+  grownTo,
+  HEEDING_SIGINT,
+  serveSource,
+  stop,
+} from "./source.ts";
 
 const body = content(50_000);
 const sum = `sha256:${digest(body)}`;
@@ -38,7 +47,9 @@ for (
     using folder = tempFolder();
     const out = folder.write("out", "old");
     await using server = serveSource(() => ({ body, upTo: 1000, stall: true }));
-    const child = spawnCurl(["--atomic", ...options, "-o", out, server.url]);
+    const child = spawnCurl(["--atomic", ...options, "-o", out, server.url], {
+      wrapper: HEEDING_SIGINT,
+    });
     await grownTo(out + ".part", 1000);
     await stop(child, signal);
     assertEquals([folder.list(), folder.read("out")], [left, "old"]);
@@ -73,6 +84,62 @@ Deno.test("--atomic writes nothing to stdout after a cut, and does not replace a
   assertEquals((await curl(["--atomic", server.url])).stdout, "");
   assertEquals((await curl(["--atomic", "-o", "/dev/full", server.url])).code, 23);
   assertEquals(Deno.statSync("/dev/full").isCharDevice, true);
+});
+
+Deno.test("--atomic writes through a descriptor's name, and a link to another disk", async () => {
+  using folder = tempFolder();
+  await using server = serveHttp(reply("new"));
+  const wrapper = ["sh", "-c", '"$@" > redirected', "sh"];
+  await curl(["--atomic", "-o", "/dev/fd/1", server.url], { cwd: folder.path, wrapper });
+  assertEquals(folder.read("redirected"), "new");
+  using stack = new DisposableStack();
+  const dir = Deno.build.os === "linux" ? "/dev/shm" : undefined;
+  const far = stack.adopt(Deno.makeTempFileSync({ dir }), Deno.removeSync);
+  Deno.symlinkSync(far, `${folder.path}/link`);
+  await curl(["--atomic", "-o", "link", server.url], { cwd: folder.path });
+  assertEquals([Deno.readTextFileSync(far), folder.list()], ["new", ["link", "redirected"]]);
+});
+
+Deno.test("--atomic takes -J's name when the URL's is that of a folder", async () => {
+  using folder = tempFolder();
+  folder.write("get/other", "");
+  await using server = serveHttp(reply("new", "200 OK", "Content-Disposition: a; filename=name"));
+  await curl(["--atomic", "-OJ", server.url + "/get"], { cwd: folder.path });
+  assertEquals([folder.list(), folder.read("name")], [["get", "name"], "new"]);
+});
+
+Deno.test("--atomic with an offset does not replace a file by its own tail", async () => {
+  using folder = tempFolder();
+  const out = folder.write("out", body.subarray(0, 100));
+  await using server = serveSource(() => ({ body }));
+  const run = () => curl(["--atomic", "-C", "100", "-o", out, server.url]);
+  assertEquals([(await run()).code, server.connections], [2, 0]);
+  Deno.copyFileSync(out, out + ".part");
+  assertEquals([(await run()).code, digestOfFile(out)], [0, digest(body)]);
+});
+
+Deno.test("two downloads never share a part file", async () => {
+  using folder = tempFolder();
+  const out = `${folder.path}/out`;
+  await using slow = serveSource(() => ({ body, upTo: 1000, stall: true }));
+  await using other = serveHttp(reply("other"));
+  const first = spawnCurl(["--atomic", "-o", out, slow.url]);
+  await grownTo(out + ".part", 1000);
+  const refused = await curl(["-sS", "--atomic", "--remove-on-error", "-o", out, other.url]);
+  const numbered = await curl(["--atomic", "--no-clobber", "-o", out, other.url]);
+  await stop(first, "SIGKILL");
+  assertMatch(refused.stderr, /^curl: \(23\) .*out.part is in use by another download\n$/);
+  assertEquals([numbered.code, folder.read("out")], [0, "other"]);
+  assertEquals(digestOfFile(out + ".part"), digest(body.subarray(0, 1000)));
+});
+
+Deno.test("--atomic -C - does not add to a part that another download has taken", async () => {
+  using folder = tempFolder();
+  const out = `${folder.path}/out`;
+  const part = folder.write("out.part", body.subarray(0, 100));
+  await using server = serveSource(() => (Deno.removeSync(part), { body }));
+  const { code } = await curl(["--atomic", "-C", "-", "-o", out, server.url]);
+  assertEquals([code, folder.list()], [23, []]);
 });
 
 Deno.test("--checksum takes each algorithm in either case, one for each URL, under -Z", async () => {

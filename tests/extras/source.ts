@@ -3,6 +3,8 @@ import { serve } from "../support/server.ts";
 
 export const MIB = 1024 * 1024;
 export const FAST = ["--retry-delay", "0.01"];
+/** A test that a script runs in the background inherits an ignored SIGINT. */
+export const HEEDING_SIGINT = Deno.build.os === "linux" ? ["env", "--default-signal=INT"] : [];
 
 /** Bytes in which no stretch repeats, and which differ for each seed. */
 export function content(length: number, seed = 1) {

@@ -1,12 +1,11 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { fromBytes, toBytes } from "../../lib/core/bytes.ts";
+import { grownTo, HEEDING_SIGINT } from "../extras/source.ts";
 import { HAS_TERMINAL } from "../output/terminal.ts";
 import { spawnCurl, tempFolder } from "../support/curl.ts";
 import { reply, serve } from "../support/server.ts";
 
 const onLinux = { ignore: Deno.build.os !== "linux" };
-/** A test that a script runs in the background inherits an ignored SIGINT. */
-const HEEDING_SIGINT = ["env", "--default-signal=INT"];
 const ENDLESS = "HTTP/1.1 200 OK\r\n\r\n";
 /** More than a pipe holds. */
 const FLOOD = "x".repeat(100_000);
@@ -34,6 +33,8 @@ const PHASES = {
     answer(reply()),
   ],
   "a blocked write to a pipe": ["HOST", answer(ENDLESS + FLOOD)],
+  "a blocked write under --har": ["--har log HOST", answer(ENDLESS + FLOOD)],
+  "a wait under --har": ["--har log HOST", request],
 };
 
 /** Gives the command time to get stuck. The tests pass whether or not it has by then. */
@@ -62,6 +63,37 @@ for (const [phase, [args, lead]] of Object.entries(PHASES)) {
     await assertDiesOfCtrlC(child).finally(ended.resolve);
   });
 }
+
+Deno.test("Ctrl-C removes a part file while a write to a pipe is blocked", onLinux, async () => {
+  using folder = tempFolder();
+  const flooded = Promise.withResolvers();
+  await using server = serve(async (peer) => {
+    await answer(ENDLESS + "x")(peer);
+    await grownTo(`${folder.path}/file.part`, 1);
+    flooded.resolve(await peer.send(FLOOD));
+    await peer.rest();
+  });
+  const words = ["-sS", "--atomic", "--remove-on-error", "--trace", "-", "-o", "file", server.url];
+  const child = spawnCurl(words, { cwd: folder.path, wrapper: HEEDING_SIGINT });
+  await flooded.promise;
+  await assertDiesOfCtrlC(child);
+  assertEquals(folder.list(), []);
+});
+
+Deno.test("Ctrl-C ends a run that has finished with its part file", onLinux, async () => {
+  using folder = tempFolder();
+  const asked = Promise.withResolvers();
+  await using server = serve(async (peer) => {
+    await answer(reply("x"))(peer);
+    asked.resolve(await request(peer));
+    await peer.rest();
+  });
+  const words = ["-sS", "--atomic", "--remove-on-error", "-o", "#1", server.url + "/{a,b}"];
+  const child = spawnCurl(words, { cwd: folder.path, wrapper: HEEDING_SIGINT });
+  await asked.promise;
+  await assertDiesOfCtrlC(child);
+  assertEquals(folder.list(), ["a"]);
+});
 
 Deno.test("Ctrl-C ends the reading of options from standard input", onLinux, async () => {
   const child = spawnCurl(["-K", "-"], { wrapper: HEEDING_SIGINT });

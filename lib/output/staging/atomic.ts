@@ -1,4 +1,4 @@
-import type { ByteString } from "../../core/bytes.ts";
+import { type ByteString, NO_BYTES } from "../../core/bytes.ts";
 import { asCurlError, CurlError, Exit } from "../../core/errors.ts";
 import { statIfExists, toPath } from "../../core/files.ts";
 import type { Process } from "../../core/process.ts";
@@ -12,6 +12,8 @@ import {
   type FileOptions,
   removeFile,
 } from "../destination.ts";
+import { cleanUpOnInterrupt } from "../interrupts/clean_up.ts";
+import { lockPart, moveOver, moveToNew } from "./disk.ts";
 
 /** `--atomic`: writes to NAME.part, which becomes NAME only when it is whole and on disk. */
 export class AtomicFile implements Destination {
@@ -20,15 +22,15 @@ export class AtomicFile implements Destination {
   readonly #process: Process;
   #collision: Collision;
   #part: FileDestination;
-  #written = false;
-  #stopWatching?: () => void;
+  /** What is held from the opening of the part file. Absent until then. */
+  #held?: DisposableStack;
 
   constructor(name: ByteString, options: FileOptions, process: Process) {
     this.name = name;
     this.#options = options;
     this.#process = process;
     this.#collision = collisionRule(options.clobber, "user");
-    this.#part = this.#partFile(true);
+    this.#part = this.#partFile();
   }
 
   get partName(): ByteString {
@@ -40,48 +42,57 @@ export class AtomicFile implements Destination {
   }
 
   rename(name: ByteString): void {
-    if (this.#written && this.length > 0) return;
-    if (this.#written) this.finish("corrupt");
-    this.#written = false;
+    if (this.#held && this.length > 0) return;
+    if (this.#held) this.finish("corrupt");
+    this.#held = undefined;
     this.name = name;
     this.#collision = collisionRule(this.#options.clobber, "server");
-    this.#part = this.#partFile(this.#collision === "replace");
+    this.#part = this.#partFile();
     // The part's name comes from the server too, so it must not be appended to either.
     this.#part.rename(this.partName);
   }
 
   write(bytes: Uint8Array): void {
-    if (!this.#written) this.#start();
+    this.#open();
     this.#part.write(bytes);
   }
 
   truncate(length: number): boolean {
+    if (length !== this.length) this.#open();
     return this.#part.truncate(length);
   }
 
   finish(ending: Ending): void {
-    this.#stopWatching?.();
+    if (ending === "complete") this.#open();
+    using held = this.#held;
     this.#part.finish(ending);
     if (ending === "complete") return this.#publish();
-    const ours = this.#written || this.#options.append;
+    const ours = held || this.#options.append;
     const useless = ending === "unchanged"
       ? !this.#options.append
       : ending === "corrupt" || this.#options.removeOnError;
     if (ours && useless) removeFile(this.partName);
   }
 
-  #partFile(clobber: boolean): FileDestination {
+  /** Where NAME may not be replaced, neither may NAME.part: the part is numbered instead. */
+  #partFile(): FileDestination {
+    const clobber = this.#collision === "replace";
     return new FileDestination(`${this.name}.part`, { ...this.#options, clobber, durable: true });
   }
 
-  #start(): void {
+  #open(): void {
+    if (this.#held) return;
     if (this.#collision === "refuse" && statIfExists(this.name)) {
       throw new CurlError(Exit.Write, `Failed to open the file ${this.name}: File exists`);
     }
-    this.#written = true;
+    using held = new DisposableStack();
+    if (this.#collision === "replace") held.use(lockPart(this.partName, this.length));
+    this.#part.write(NO_BYTES);
+    const { partName } = this;
     if (this.#options.removeOnError) {
-      this.#stopWatching = this.#process.onInterrupt(() => removeFile(this.partName));
+      held.defer(cleanUpOnInterrupt(this.#process, () => removeFile(partName), toPath(partName)));
     }
+    this.#held = held.move();
   }
 
   #publish(): void {
@@ -98,26 +109,4 @@ export class AtomicFile implements Destination {
       throw failure;
     }
   }
-}
-
-/** As when a file is written in place, the old one's permissions stay, and so do links to it. */
-function moveOver(from: string, to: string): void {
-  try {
-    to = Deno.realPathSync(to);
-    Deno.chmodSync(from, Deno.statSync(to).mode! & 0o777);
-  } catch { /* There is no old file, or the file system has no modes. */ }
-  Deno.renameSync(from, to);
-}
-
-/** Unlike a rename, a link fails when the name is taken. */
-function moveToNew(from: string, to: string): void {
-  try {
-    Deno.linkSync(from, to);
-  } catch (error) {
-    if (error instanceof Deno.errors.AlreadyExists) throw error;
-    // Some file systems have no links.
-    Deno.openSync(to, { write: true, createNew: true }).close();
-    return Deno.renameSync(from, to);
-  }
-  Deno.removeSync(from);
 }

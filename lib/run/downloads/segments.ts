@@ -1,9 +1,9 @@
 import { dirname } from "@std/path/dirname";
 import { CurlError, Exit } from "../../core/errors.ts";
-import { statIfExists } from "../../core/files.ts";
 import type { Settings } from "../../core/settings/settings.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { Outcome } from "../../output/addon.ts";
+import { isOnDisk } from "../../output/staging/disk.ts";
 import { Spool } from "../../output/staging/spool.ts";
 import { Backoff } from "../retry.ts";
 import { type Attempt, expected, type Task } from "../task.ts";
@@ -94,8 +94,7 @@ export class Segments {
   #fetch(start: number, end: number, settings: Settings): Segment {
     const task = this.#task;
     const { name } = task.sink.destination;
-    const onDisk = name !== undefined && statIfExists(name)?.isFile !== false;
-    const spool = new Spool(onDisk ? dirname(name) : undefined);
+    const spool = new Spool(name !== undefined && isOnDisk(name) ? dirname(name) : undefined);
     const span = new Span(task, {
       settings,
       backoff: new Backoff(task),
