@@ -75,6 +75,13 @@ Deno.test("--metalink refuses names that leave the folder, and mirrors on the lo
   assertEquals([outer.list(), outer.list("in")], [["in"], ["secret"]]);
 });
 
+Deno.test("--metalink takes the name - for a file's", async () => {
+  using folder = tempFolder();
+  await using mirrors = serveMirrors();
+  const { stdout } = await fetchListed(list(file("-", [mirrors.url + "/good"])), folder);
+  assertEquals([stdout, folder.read("-")], ["", "good"]);
+});
+
 Deno.test("--metalink replaces a file only with --clobber, and skips a complete one", async () => {
   using folder = tempFolder();
   folder.write("a", "mine");

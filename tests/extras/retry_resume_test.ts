@@ -121,3 +121,16 @@ Deno.test("--retry-resume does not repeat a POST that was cut", async () => {
   await using server = serveHttp(reply("abc", "200 OK", "Connection: close").slice(0, -1));
   assertEquals([(await resume("-d", "x", server.url)).code, server.requests.length], [18, 1]);
 });
+
+Deno.test("--retry-resume learns the size of a chunked body from its ranges", async () => {
+  const replies = [
+    'HTTP/1.1 200 OK\r\nETag: "1"\r\nConnection: close\r\nTransfer-Encoding: chunked\r\n\r\n3\r\nabc',
+    reply("d", "206 Partial", 'ETag: "1"', "Content-Range: bytes 3-3/6"),
+    reply("ef", "206 Partial", 'ETag: "1"', "Content-Range: bytes 4-5/6"),
+  ];
+  for (const [limit, expected] of [["6", [0, "abcdef"]], ["5", [63, "abcd"]]]) {
+    await using server = serveHttp(replies);
+    const { code, stdout } = await resume("--max-filesize", limit, server.url);
+    assertEquals([code, stdout], expected);
+  }
+});

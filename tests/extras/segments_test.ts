@@ -1,5 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
 import { curl, spawnCurl, tempFolder } from "../support/curl.ts";
+import { reply, serveHttp } from "../support/server.ts";
 import { content, digest, digestOfFile, FAST, grownTo, MIB, serveSource, stop } from "./source.ts";
 
 const [body, changed] = [content(4 * MIB), content(4 * MIB, 2)];
@@ -41,6 +42,25 @@ Deno.test("--segments uses one stream without ranges or a version", async () => 
     await assertDownloads(server, body);
     assertEquals(server.requests.length, 1);
   }
+});
+
+Deno.test("--segments does not take a shortened range for the file", async () => {
+  const part = (text, range, ...more) =>
+    reply(text, "206 Partial", `Content-Range: bytes ${range}`, ...more);
+  const tagged = [part("abc", "0-2/6", 'ETag: "1"'), part("def", "3-5/6", 'ETag: "1"')];
+  for (
+    const replies of [
+      tagged,
+      [part("abc", "0-2/6"), reply("abcdef")],
+      [part("abc", "0-2/*", 'ETag: "1"'), reply("abcdef")],
+    ]
+  ) {
+    await using server = serveHttp(replies);
+    await assertDownloads(server, "abcdef");
+  }
+  await using server = serveHttp(tagged);
+  const capped = await curl(["--segments", "2", "--max-filesize", "5", "--out-null", server.url]);
+  assertEquals(capped.code, 63);
 });
 
 Deno.test("--segments retries ranges that are cut or refused", async () => {

@@ -1,14 +1,18 @@
+import { CurlError, Exit } from "../../core/errors.ts";
 import type { Settings } from "../../core/settings/settings.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { Outcome } from "../../output/addon.ts";
 import { Backoff, withRetries } from "../retry.ts";
 import { type Attempt, expected, type Task } from "../task.ts";
 import type { Segments } from "./segments.ts";
-import { spokeHttp } from "./source_version.ts";
+import { mayStopShort, spokeHttp } from "./source_version.ts";
 import { CannotResume, Span } from "./span.ts";
 
 const RESUMABLE_SCHEME = /^(https?|ftps?|sftp)$/;
 const SINGLE_RANGE = /^(\d+)-(\d*)$/;
+
+/** The range that `--segments` asked for has brought a part whose rest cannot be fetched. */
+const NO_RANGE = new CurlError(Exit.Range, "The server sent only a part of the file");
 
 /** Makes the other connections for `--segments`. */
 export type Splitter = (task: Task, lead: Span, progress: Progress) => Segments;
@@ -81,12 +85,13 @@ class Download {
       backoff: this.#backoff,
       start,
       end: this.#origin.end,
-
       write: (bytes) => {
         task.sink.write(bytes);
         progress.downloaded += bytes.length;
       },
       onOpen: (transfer) => {
+        const ourRange = this.#splitter && !task.settings.range;
+        if (ourRange && lead.version?.size === undefined && mayStopShort(transfer)) throw NO_RANGE;
         progress.downloadSize = transfer.info.downloadSize;
         segments = this.#splitter?.(task, lead, progress);
         segments?.start(transfer);
@@ -95,7 +100,6 @@ class Download {
         !segments?.active && start === 0 && !task.settings.output.showHeaders && this.#empty(),
     });
     const attempt = await lead.fetch();
-
     return await segments?.finish(attempt) ?? attempt;
   }
 
@@ -114,7 +118,8 @@ class Download {
 
   #mustStartOver({ error, transfer }: Attempt): boolean {
     // Some servers have no range at all for an empty file.
-    const noRange = this.#splitter && transfer.info.responseCode === 416 && !this.#task.resumeFrom;
+    const isEmpty = this.#splitter && transfer.info.responseCode === 416 && !this.#task.resumeFrom;
+    const noRange = isEmpty || error === NO_RANGE;
     if (!noRange && !(error instanceof CannotResume)) return false;
     this.#splitter = undefined;
     if (!this.#empty()) return false;

@@ -78,7 +78,7 @@ function fileJob({ name, checksum }: MetalinkFile, job: Job): Job {
   const createDirs = settings.output.createDirs || (usesListedName(job) && name.includes("/"));
   return {
     ...job,
-    output: usesListedName(job) ? { kind: "file", name } : job.output,
+    output: usesListedName(job) ? { kind: "file", name: name === "-" ? "./-" : name } : job.output,
     checksum,
     settings: {
       ...followingRedirects(settings),

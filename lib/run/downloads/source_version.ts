@@ -41,6 +41,13 @@ export function hasVersion(transfer: Transfer, version: SourceVersion): boolean 
   return now.validator === version.validator && now.time === version.time;
 }
 
+/** Whether an HTTP response is a range that is not known to go on to the end of the file. */
+export function mayStopShort(transfer: Transfer): boolean {
+  if (!spokeHttp(transfer) || transfer.info.responseCode !== 206) return false;
+  const last = /-(\d+)\//.exec(lastHeader(transfer, "content-range") ?? "")?.[1];
+  return Number(last) + 1 !== transfer.info.fileSize;
+}
+
 /** Where in the file an HTTP response's body starts. Undefined when it is not of the file. */
 export function bodyOffset(transfer: Transfer): number | undefined {
   if (transfer.info.responseCode === 200) return 0;

@@ -53,7 +53,6 @@ export interface SpanOptions {
   readonly end: number;
   /** The version to hold to. Without one, the first response sets it. */
   readonly version?: SourceVersion;
-
   write(bytes: Uint8Array): void;
   /** The first response of a span that was given no version has begun to give the file. */
   onOpen?(transfer: Transfer): void;
@@ -65,20 +64,20 @@ export interface SpanOptions {
 export class Span {
   position: number;
   end: number;
-
   version?: SourceVersion;
   readonly #task: Task;
   readonly #options: SpanOptions;
   #transfer?: Transfer;
   #cancellation?: CurlError;
   #progressed = false;
+  /** Whether the first response told a size, within `--max-filesize`. */
+  #sizeChecked = false;
 
   constructor(task: Task, options: SpanOptions) {
     this.#task = task;
     this.#options = options;
     this.position = options.start;
     this.end = options.end;
-
     this.version = options.version;
   }
 
@@ -130,8 +129,9 @@ export class Span {
         range: `${this.position}-${last}`,
         headers: validator ? [...headers, `If-Range: ${validator}`] : headers,
         http: { ...http, compressed: false, fail: "no-body" },
+        // The limit is on the whole, and a new version that comes whole needs all of it.
         maxFileSize: maxFileSize &&
-          (size ? maxFileSize : Math.max(1, maxFileSize - this.position + start)),
+          (this.#sizeChecked ? maxFileSize : Math.max(1, maxFileSize - this.position + start)),
       },
       resumeFrom: 0,
       headers: given ? "hidden" : "unprinted",
@@ -142,13 +142,21 @@ export class Span {
   #takerFor(transfer: Transfer): (bytes: Uint8Array) => void {
     const offset = spokeHttp(transfer) ? bodyOffset(transfer) : this.position;
     if (this.version) {
-      if (offset === this.position && hasVersion(transfer, this.version)) return this.#take;
+      if (offset === this.position && hasVersion(transfer, this.version)) {
+        // A chunked response does not tell the size, but a range of it does.
+        this.version = { ...this.version, size: this.version.size ?? transfer.info.fileSize };
+        return this.#take;
+      }
       const whole = spokeHttp(transfer) && transfer.info.responseCode === 200;
       if (!whole || !this.#options.onReplaced?.()) throw new CannotResume(CHANGED);
       this.position = 0;
       this.end = this.#options.end;
     } else if (offset !== this.position) return this.#takerOfOtherBody(transfer);
     this.version = versionOf(transfer);
+    const size = this.version?.size;
+    this.#sizeChecked = size !== undefined;
+    // The response may hold only the first part of what is to come.
+    if (size !== undefined) transfer.expectDownload(Math.min(this.end, size) - this.position);
     this.#options.onOpen?.(transfer);
     return this.#take;
   }
