@@ -1,17 +1,14 @@
-import { assertEquals, assertMatch } from "@std/assert";
+import { assertArrayIncludes, assertEquals, assertMatch } from "@std/assert";
 import { curl, FIXTURES, ROOT, tempFolder } from "../support/curl.ts";
 import { CA_FILE, CERT_FILE, freePort, reply, serve, serveHttp } from "../support/server.ts";
-import { data, OK, serveHttp3 } from "./server.ts";
+import { data, OK, PATIENT, serveBoth, serveHttp3 } from "./server.ts";
 
 const answer = (request) => request.end(OK, data("quic"));
-/** Long enough that TCP never wins for being quicker. */
-const PATIENT = ["--happy-eyeballs-timeout-ms", "60000"];
 
 Deno.test("--http3 prefers QUIC, and falls back to TCP where -k rules it out", async () => {
-  await using tcp = serveHttp(reply("tcp"), { tls: true });
-  await using _ = serveHttp3(answer, tcp.port);
-  assertEquals((await curl(["--http3", ...PATIENT, "--cacert", CA_FILE, tcp.url])).stdout, "quic");
-  assertEquals((await curl(["--http3", ...PATIENT, "-k", tcp.url])).stdout, "tcp");
+  await using both = await serveBoth(() => serveHttp(reply("tcp"), { tls: true }), answer);
+  assertEquals((await curl(["--http3", ...PATIENT, "--cacert", CA_FILE, both.url])).stdout, "quic");
+  assertEquals((await curl(["--http3", ...PATIENT, "-k", both.url])).stdout, "tcp");
 });
 
 Deno.test("where UDP gets no answer --http3 falls back, and --http3-only says so", async () => {
@@ -85,21 +82,24 @@ Deno.test("HTTP/3 tries each address, and binds as --interface and --local-port 
   const port = freePort();
   const { stdout } = await curl([
     ...["--http3-only", "--cacert", CA_FILE, "--interface", "127.0.0.1"],
-    ...["--local-port", `${port}`, `https://localhost:${server.port}/`],
+    ...["--local-port", `${port}-${port + 9}`, `https://localhost:${server.port}/`],
   ]);
-  assertEquals(stdout, `127.0.0.1:${port}`);
+  // The port is free for TCP, and may yet be taken for UDP.
+  assertArrayIncludes(Array.from({ length: 10 }, (_, at) => `127.0.0.1:${port + at}`), [stdout]);
 });
 
 Deno.test("when QUIC wins the race, the TCP attempt ends and does not count", async () => {
   let tcpEnded;
-  await using tcp = serve((peer) => tcpEnded = peer.rest());
-  await using _ = serveHttp3(async (request) => {
-    await tcpEnded;
-    await answer(request);
-  }, tcp.port);
+  await using both = await serveBoth(
+    () => serve((peer) => tcpEnded = peer.rest()),
+    async (request) => {
+      await tcpEnded;
+      await answer(request);
+    },
+  );
   const { stdout } = await curl([
     ...["--http3", "--happy-eyeballs-timeout-ms", "1", "--cacert", CA_FILE],
-    ...["-w", " %{num_connects}", `https://${tcp.host}/`],
+    ...["-w", " %{num_connects}", both.url],
   ]);
   assertEquals(stdout, "quic 1");
 });

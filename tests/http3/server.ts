@@ -3,12 +3,14 @@ import { encodeFrame, Frame, FrameParser } from "../../lib/protocols/http3/frame
 import { decodeFields, encodeFields } from "../../lib/protocols/http3/qpack.ts";
 import { fieldsOf } from "../http2/server.ts";
 import { curl, type RunOptions } from "../support/curl.ts";
-import { CA_FILE, CERT_FILE, KEY_FILE } from "../support/server.ts";
+import { CA_FILE, CERT_FILE, KEY_FILE, type serve } from "../support/server.ts";
 
 export const frame = (type: number, text = "") => fromBytes(encodeFrame(type, toBytes(text)));
 export const headers = (...lines: string[]) => frame(Frame.Headers, encodeFields(fieldsOf(lines)));
 export const data = (text: string) => frame(Frame.Data, text);
 export const OK = headers(":status: 200");
+/** Long enough that TCP never wins for being quicker. */
+export const PATIENT = ["--happy-eyeballs-timeout-ms", "60000"];
 
 /** The server's end of one request. */
 export class Http3Request {
@@ -50,8 +52,10 @@ export class Http3Request {
   }
 }
 
+type Script = (request: Http3Request, index: number) => unknown;
+
 /** A scripted HTTP/3 server. The script runs for each request, with its connection's number. */
-export function serveHttp3(script: (request: Http3Request, index: number) => unknown, port = 0) {
+export function serveHttp3(script: Script, port = 0) {
   const endpoint = new Deno.QuicEndpoint({ hostname: "127.0.0.1", port });
   const listener = endpoint.listen({
     cert: Deno.readTextFileSync(CERT_FILE),
@@ -93,4 +97,19 @@ export function serveHttp3(script: (request: Http3Request, index: number) => unk
       await Promise.all(talks);
     },
   };
+}
+
+/** A TCP server and an HTTP/3 one on the same port. */
+export async function serveBoth(serveTcp: () => ReturnType<typeof serve>, script: Script) {
+  while (true) {
+    await using stack = new AsyncDisposableStack();
+    const { host, port } = stack.use(serveTcp());
+    try {
+      stack.use(serveHttp3(script, port));
+      return Object.assign(stack.move(), { url: `https://${host}` });
+    } catch (error) {
+      // A port that is free for TCP may be taken for UDP.
+      if (!/in use/i.test(String(error))) throw error;
+    }
+  }
 }

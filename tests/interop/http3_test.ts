@@ -7,7 +7,7 @@ import { startNginx } from "./support/nginx.ts";
 const HTTP3 = ["-sS", "--cacert", CA_FILE, "--http3-only"];
 
 /** caddy on one loopback port, in front of nginx, which serves `root` and takes PUT into it. */
-async function startCaddy() {
+async function startCaddy(more = {}) {
   const stack = new AsyncDisposableStack();
   const folder = stack.use(tempFolder());
   const nginx = stack.use(await startNginx());
@@ -18,6 +18,7 @@ async function startCaddy() {
     automatic_https: { disable: true },
     tls_connection_policies: [{}],
     routes: [{ handle: [proxy] }],
+    ...more,
   };
   const tls = {
     certificates: { load_files: [{ certificate: CERT_FILE, key: KEY_FILE }] },
@@ -50,6 +51,12 @@ Deno.test("HTTP/3 with caddy: headers, HEAD, ranges, -Z and Alt-Svc", async () =
     ...["--happy-eyeballs-timeout-ms", "60000", url, url],
   ]);
   assertEquals(learning.stdout, "hello2hello3");
+});
+
+Deno.test("a stream that caddy resets is exit 95, with the reset's code", async () => {
+  await using caddy = await startCaddy({ max_header_bytes: 1000 });
+  const { stderr } = await curl([...HTTP3, "-H", `X: ${"~".repeat(5000)}`, caddy.url]);
+  assertEquals(stderr, "curl: (95) HTTP/3 stream 0 reset by server (error 0x106)\n");
 });
 
 Deno.test("1 GiB goes down and up over HTTP/3 in under 128 MB", async () => {

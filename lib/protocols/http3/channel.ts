@@ -121,6 +121,10 @@ export class Http3Channel implements MultiplexedChannel {
         error.code === Exit.Receive && !(error instanceof Unprocessed);
       if (stale || error instanceof Unprocessed) this.#accepting = false;
       stream.close(error);
+      const bound = transfer.settings.http.version === "3-only";
+      if (bound && error instanceof Unprocessed && error.needsHttp1) {
+        throw new CurlError(Exit.Http3, error.message);
+      }
       throw stale ? new Unprocessed(error.code, error.message) : error;
     }
   }

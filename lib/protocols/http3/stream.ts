@@ -107,6 +107,8 @@ export class Http3Stream {
     try {
       bytes = (await this.#reader.read(new Uint8Array(this.#buffer))).value;
     } catch (error) {
+      // A response that has no body is whole already.
+      if (!this.#failure && this.response.bodyless) return false;
       throw this.#failure ?? this.#explain(error);
     }
     if (this.#failure) throw this.#failure;
