@@ -1,5 +1,6 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { createHash } from "node:crypto";
+import { fromBytes, toBytes } from "../../lib/core/bytes.ts";
 import { curl, spawnCurl, tempFolder } from "../support/curl.ts";
 import { assertCleanFailure, assertSurvivesFaults } from "../support/faults.ts";
 import {
@@ -29,12 +30,15 @@ function serveFrames(script: (peer: Peer, request: string) => unknown, options?:
   return Object.assign(server, { url: server.url.replace("http", "ws") });
 }
 
-/** A short frame from the client, as its first byte and its unmasked payload. */
+/** A frame from the client, as its first byte and its unmasked payload. */
 async function nextFrame(peer: Peer) {
-  const [first, second, ...mask] = [...await peer.take(6)].map((byte) => byte.charCodeAt(0));
+  const take = async (count: number) => toBytes(await peer.take(count));
+  const [first, second] = await take(2);
   assert(second >= 128, "masked");
-  const payload = [...await peer.take(second - 128)];
-  return [first, String.fromCharCode(...payload.map((c, at) => c.charCodeAt(0) ^ mask[at % 4]))];
+  const length = second < 254 ? [second - 128] : [...await take(second === 254 ? 2 : 8)];
+  const mask = await take(4);
+  const payload = await take(length.reduce((total, byte) => total * 256 + byte));
+  return [first, fromBytes(payload.map((byte, at) => byte ^ mask[at % 4]))];
 }
 
 /** The runtime's own WebSocket server, which answers each message. */
@@ -82,10 +86,20 @@ Deno.test("a close before the upload is all sent is an error", async () => {
 });
 
 Deno.test("--ws-lines sends each line as a text message, and closes after the last", async () => {
-  await using server = serveAnswers((socket, text) => socket.send(`${typeof text} ${text.length}`));
+  await using server = serveFrames(async (peer) => {
+    let message = "";
+    for (let first, payload; ([first, payload] = await nextFrame(peer))[0] !== 0x88;) {
+      assertEquals(first & 15, message ? 0 : 1, "text, or its continuation");
+      message += payload;
+      if (first < 0x80) continue;
+      await peer.send(frame(0x81, `${message.length} bytes`));
+      message = "";
+    }
+    await peer.send(CLOSE);
+  });
   const stdin = `one\r\n\n${"\xc3\xa9".repeat(150_000)}\nlast`;
   const { code, stdout } = await curl(["--ws-lines", server.url], { stdin });
-  assertEquals([code, stdout], [0, "string 3\nstring 0\nstring 150000\nstring 4\n"]);
+  assertEquals([code, stdout], [0, "3 bytes\n0 bytes\n300000 bytes\n4 bytes\n"]);
 });
 
 Deno.test("--ws-lines answers while stdin is open, and ends when the server closes", async () => {

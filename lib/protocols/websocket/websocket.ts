@@ -74,7 +74,7 @@ class Conversation {
   async run(): Promise<void> {
     const { request: { upload }, process } = this.#transfer;
     const sending = this.#byLines
-      ? this.#sendLines(upload ?? stdinSource(process.stdin))
+      ? this.#sendLines(stdinSource(process.stdin))
       : upload && this.#sendBinary(upload);
     const receiving = this.#receive();
     try {
