@@ -80,6 +80,17 @@ Deno.test("--redact finds secrets across chunks, in folded lines and in packed b
   assertStringIncludes(traced, '{"password":"*****","echo":"*****"}');
 });
 
+Deno.test("--redact masks a token given as a user, in an odd header or in a nested URL", async () => {
+  await using server = serveHttp(reply());
+  const url = `${server.url}/?to=${encodeURIComponent("http://a.test/?page=2&token=Zq7xA")}&z=1`;
+  for (const password of ["", "X", "x-oauth-basic"]) {
+    const args = ["-u", `${SECRET.repeat(4)}:${password}`, "-H", "X+Token: Zq7xB", url];
+    const { stderr } = await curl(["-sv", "--redact", ...args]);
+    assertClean(stderr);
+    assertStringIncludes(stderr, "page%3D2%26token%3D***&z=1 ");
+  }
+});
+
 Deno.test("--redact masks the fields of HTTP/2", async () => {
   await using server = serveHttp2(async (h2) => {
     await h2.request();

@@ -66,6 +66,14 @@ property(
       JSON.stringify({ a: "kept", inner: JSON.stringify({ password: secret }), b: "kept" }),
       `a=kept&user%5Bpassword%5D=${secret.replaceAll("&", "")}&b=kept`,
       `<a>kept</a><Password>${secret.replaceAll("<", "")}</Password><b>kept</b>`,
+      JSON.stringify({
+        a: "kept" + noise.replace(/[Z:=<>]/g, "") + "\\",
+        token: secret,
+        b: "kept",
+      }),
+      JSON.stringify({ a: "db://h:1/kept", u: `db://me:${encodeURIComponent(secret)}@kept` }),
+      `<w:Password Type="http://a/b#c">${secret.replaceAll("<", "")}</w:Password>kept<token/>kept`,
+      `<a><![CDATA[kept]]></a><token><![CDATA[${secret.replaceAll(">", "")}]]></token>kept`,
       `a: kept\nclient_secret: ${secret}\nb: kept`,
       part("a", "kept") + part("pass", `${secret}\r\n${secret}`) + part("b", "kept"),
     ];

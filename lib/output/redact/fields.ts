@@ -7,6 +7,8 @@ type Value = (byte: string) => "hide" | "show" | "end";
 /** How much of a line is kept to find a name or a part's header in. */
 const MAX_LOOK_BACK = 256;
 const NAME_BYTE = /[\w.%[\]-]/;
+const OPEN_TAG = /^<(?:[\w.-]+:)?([\w.-]+)(?:\s[^>]*)?(?<!\/)$/;
+const URL_USER = /:\/\/[^\s:/?#@"'[]*$/;
 
 /**
  * Finds the values of secret fields in a stream of forms, JSON, XML, multipart or `name: value`
@@ -16,6 +18,8 @@ export class FieldMask {
   #value?: Value;
   #line: ByteString = "";
   #inString = false;
+  #escaped = false;
+  #inSecretElement = false;
   #boundary: ByteString = "";
   #partIsSecret = false;
 
@@ -35,16 +39,25 @@ export class FieldMask {
   /** Takes a byte outside any secret, and gives the secret value that starts after it. */
   #read(byte: string): Value | undefined {
     const before = this.#line;
+    const escaped = this.#escaped;
+    this.#escaped = !escaped && byte === "\\";
     if (byte === "\n") return this.#endLine(before.trimEnd());
     this.#line = (before.length < 2 * MAX_LOOK_BACK ? before : before.slice(-MAX_LOOK_BACK)) + byte;
-    if (byte === '"' && !before.endsWith("\\")) this.#inString = !this.#inString;
-    if (byte !== "=" && byte !== ":" && byte !== ">") return undefined;
+    if (byte === '"' && !escaped) this.#inString = !this.#inString;
+    if (byte === ">") return this.#endTag(before.slice(before.lastIndexOf("<")));
+    if (byte === "[" && this.#inSecretElement && before.endsWith("<![CDATA")) return cdata();
+    if (byte !== "=" && byte !== ":") return undefined;
+    if (byte === ":" && URL_USER.test(before)) return urlPassword();
 
-    const { name, opener, quoted } = lastName(before);
+    const { name, quoted } = lastName(before);
     if (!(byte === "=" ? isSecretParameter : isSecretName)(name)) return undefined;
-    if (byte === ">") return opener === "<" || opener === ":" ? upTo("<") : undefined;
     if (this.#inString) return withinString(byte === "=" ? "&" : "");
     return fieldValue(byte === "=" ? "&\r\n" : quoted ? ",}]\r\n" : "\r\n");
+  }
+
+  #endTag(tag: ByteString): Value | undefined {
+    this.#inSecretElement = isSecretName(OPEN_TAG.exec(tag)?.[1] ?? "");
+    return this.#inSecretElement ? (byte) => byte === "<" ? "end" : "hide" : undefined;
   }
 
   #endLine(line: ByteString): Value | undefined {
@@ -60,17 +73,33 @@ export class FieldMask {
 }
 
 /** The name that the text ends with, apart from blanks and a closing quote. */
-function lastName(text: ByteString): { name: ByteString; opener?: string; quoted: boolean } {
+function lastName(text: ByteString): { name: ByteString; quoted: boolean } {
   const trimmed = text.trimEnd();
   const closer = /\\?["']$/.exec(trimmed.slice(-2))?.[0] ?? "";
   const end = trimmed.length - closer.length;
   let start = end;
   while (start > 0 && NAME_BYTE.test(trimmed[start - 1])) start--;
-  return { name: trimmed.slice(start, end), opener: trimmed[start - 1], quoted: closer !== "" };
+  return { name: trimmed.slice(start, end), quoted: closer !== "" };
 }
 
-function upTo(enders: string): Value {
-  return (byte) => enders.includes(byte) ? "end" : "hide";
+/** The rest of a CDATA section. Its brackets show, since any may be the start of its end. */
+function cdata(): Value {
+  let brackets = 0;
+  return (byte) => {
+    if (byte === ">" && brackets >= 2) return "end";
+    brackets = byte === "]" ? brackets + 1 : 0;
+    return brackets > 0 ? "show" : "hide";
+  };
+}
+
+/** What follows `://name:`. It shows for as long as it may be a port. */
+function urlPassword(): Value {
+  let seen: "nothing" | "digits" | "more" = "nothing";
+  return (byte) => {
+    if ((seen === "digits" ? /[\s@/"<?#&,;')\]}\\]/ : /[\s@/"<\\]/).test(byte)) return "end";
+    seen = seen !== "more" && /\d/.test(byte) ? "digits" : "more";
+    return seen === "digits" ? "show" : "hide";
+  };
 }
 
 /** The rest of a quoted string. */

@@ -17,6 +17,10 @@ export const MASK = "***";
 /** Headers and parameters also hold values such as `true`, which must not be masked everywhere. */
 const MIN_TOKEN_LENGTH = 8;
 const AUTH_SCHEME = /^(basic|bearer|digest|ntlm|negotiate|token|oauth|\w+4-hmac-sha256) +(.*)$/is;
+/** Its marks are percent-encoded where a URL is the value of another's parameter. */
+const PARAMETER_NAME = /(?:[?&;#]|%3F|%26)([\w.%[\]-]{1,256}?)(?:=|%3D)/gi;
+/** What is given as the password when the user name is a token. */
+const DUMMY_PASSWORD = /^(x|x-oauth-basic|api_token)?$/i;
 /** Names that sound secret, of headers whose values are not. */
 const PUBLIC_HEADER = /^(access-control-|sec-websocket-key$|idempotency-key$|public-key-pins)/i;
 
@@ -69,7 +73,7 @@ export class Redactor {
 
   /** A header without its line end, or a request or status line. */
   headerLine(line: ByteString): ByteString {
-    const [, name, gap, value] = /^([\w.-]+)([ \t]*:[ \t]*)(.*)$/s.exec(line) ?? [];
+    const [, name, gap, value] = /^([\w!#$%&'*+.^`|~-]+)([ \t]*:[ \t]*)(.*)$/s.exec(line) ?? [];
     return name ? name + gap + this.header({ name, value }).value : this.text(line);
   }
 
@@ -90,9 +94,7 @@ export class Redactor {
 
   /** The value of a harmless parameter may be a URL with a secret one. */
   #parameter(text: ByteString): ByteString {
-    const found = text.matchAll(/[?&;#]([\w.%[\]-]+)=/g).find(([, name]) =>
-      isSecretParameter(name)
-    );
+    const found = text.matchAll(PARAMETER_NAME).find(([, name]) => isSecretParameter(name));
     if (!found) return text;
     const start = found.index + found[0].length;
     const end = /['"\]]$/.test(text) ? text.length - 1 : text.length;
@@ -108,14 +110,15 @@ export class Redactor {
 
   /** A user name with no password is often a token. */
   #userInfo(login: ByteString): ByteString {
-    const [user, password] = splitOnce(login, ":");
-    if (!password || password === "x-oauth-basic") return this.#hide(user);
+    const [user, password = ""] = splitOnce(login, ":");
+    if (DUMMY_PASSWORD.test(password)) return this.#hide(user);
     this.#learnPassword(password);
     return `${user}:${MASK}`;
   }
 
-  #learnLogin(user: ByteString, password?: ByteString): void {
-    if (!password) return this.#secrets.add(user, 2 * MIN_TOKEN_LENGTH);
+  #learnLogin(user: ByteString, password: ByteString = ""): void {
+    if (DUMMY_PASSWORD.test(password)) this.#secrets.add(user, 2 * MIN_TOKEN_LENGTH);
+    if (!password) return;
     this.#secrets.add(password);
     this.#secrets.add(percentEncode(password));
     this.#secrets.add(btoa(`${user}:${password}`));
