@@ -52,3 +52,21 @@ Deno.test("a zone names the interface of a link-local address", async () => {
     assertMatch(await attempt("fe80::1"), /failed: Invalid argument/);
   }
 });
+
+Deno.test("--interface takes an alias, and a device without an address", async () => {
+  const ip = program("ip");
+  const cases = [
+    [`${ip} address add 127.0.0.9/8 dev lo label lo:1`, "lo:1", /failed: Connection refused/],
+    [
+      `${ip} address flush dev lo && ${ip} link set lo down`,
+      "lo",
+      /failed: Network is unreachable/,
+    ],
+  ];
+  for (const [setup, name, failure] of cases) {
+    const args = ["-sSv", "-m", "20", "--interface", name, "127.0.0.1"];
+    const { code, stderr } = await curl(args, { wrapper: isolated(setup) });
+    assertEquals(code, 7, stderr);
+    assertMatch(stderr, failure);
+  }
+});

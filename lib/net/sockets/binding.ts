@@ -16,7 +16,7 @@ export interface Binding {
   /** The interface that all packets must use. */
   readonly device?: ByteString;
   readonly address?: string;
-  /** `address` is only the device's first, for systems that cannot bind to a device. */
+  /** `address` is only the device's first, for when the device itself cannot be bound to. */
   readonly implied?: boolean;
   readonly ports?: PortRange;
 }
@@ -32,31 +32,39 @@ export function anyAddress(family: 4 | 6): string {
 }
 
 /** Reads `NAME`, `if!DEVICE`, `host!HOST` or `ifhost!DEVICE!HOST`. Throws exit 43. */
-export function parseInterface(text: ByteString): InterfaceChoice {
+export function parseInterface(text: ByteString, isDevice = hasInterface): InterfaceChoice {
   const [, prefix, rest] = /^(?:(if|host|ifhost)!)?(.*)$/s.exec(text)!;
   const [device, host = ""] = prefix === "ifhost" ? splitOnce(rest, "!") : [rest, rest];
   if (!device || !host) {
     throw new CurlError(Exit.BadArgument, `--interface: a name is missing in '${text}'`);
   }
   if (prefix === "ifhost") return { device, host };
-  return prefix === "if" || (!prefix && hasInterface(device)) ? { device } : { host };
+  return prefix === "if" || (!prefix && isDevice(device)) ? { device } : { host };
 }
 
 /**
  * What `--interface` and `--local-port` ask of a socket of this family. A name that cannot be
  * found is exit 45. One that has no address of the family is only a failed attempt to connect.
+ * `canBindTo` says which devices the caller can bind to by name, so that they need no address.
  */
-export async function chooseBinding(transfer: Transfer, family: 4 | 6): Promise<Binding> {
+export async function chooseBinding(
+  transfer: Transfer,
+  family: 4 | 6,
+  canBindTo = (_device: ByteString) => false,
+): Promise<Binding> {
   const { interface: name, localPorts: ports } = transfer.settings.connection;
   if (!name) return { ports };
-  const { device, host } = parseInterface(name);
-  if (device && !hasInterface(device)) {
+  const isDevice = (name: ByteString) => canBindTo(name) || hasInterface(name);
+  const { device, host } = parseInterface(name, isDevice);
+  if (device && !isDevice(device)) {
     throw new CurlError(Exit.Interface, `Could not bind to interface '${device}'`);
   }
   const address = host
     ? (await addressesOf(transfer, host)).find((address) => familyOf(address) === family)
     : interfaceAddress(device!, family);
-  if (!address) throw new Error(`'${host ?? device}' has no IPv${family} address`);
+  if (!address && (host || !canBindTo(device!))) {
+    throw new Error(`'${host ?? device}' has no IPv${family} address`);
+  }
   return { device, address, implied: !host, ports };
 }
 

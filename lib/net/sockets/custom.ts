@@ -1,13 +1,13 @@
 import type { Opener } from "../dial.ts";
 import { familyOf } from "../dns/resolver.ts";
 import { chooseBinding } from "./binding.ts";
-import { canCallLinux } from "./linux_socket.ts";
+import { canCallLinux, hasDevice } from "./linux_socket.ts";
 import { openNative } from "./native.ts";
 import { openPortable } from "./portable.ts";
 
 /** Opens a socket that has a local address or options, which `Deno.connect` cannot give it. */
 export const openCustom: Opener = async (transfer, target, signal) => {
-  const binding = await chooseBinding(transfer, familyOf(target.host));
+  const binding = await chooseBinding(transfer, familyOf(target.host), hasDevice);
   signal.throwIfAborted();
   return (canCallLinux() ? openNative : openPortable)(transfer, target, binding, signal);
 };

@@ -60,6 +60,12 @@ export function canCallLinux(): boolean {
   return library() !== false;
 }
 
+/** Whether the kernel has a device of this name. It may have no address, as a VRF has none. */
+export function hasDevice(name: string): boolean {
+  const loaded = library();
+  return loaded && loaded.libc.if_nametoindex(toBytes(name + "\0")) > 0;
+}
+
 /** A socket made by system calls. Its methods throw the system's words for a failure. */
 export class LinuxSocket {
   readonly fd: number;

@@ -69,12 +69,16 @@ function orUnsupported<T>(flag: string, call: () => T): T {
 }
 
 async function bind(socket: LinuxSocket, binding: Binding, family: 4 | 6, zone?: string) {
-  const { device, ports } = binding;
-  const address = binding.implied ? undefined : binding.address;
+  const { device, implied, ports } = binding;
+  let { address } = binding;
   try {
     if (device) socket.set("SO_BINDTODEVICE", device);
+    if (implied) address = undefined;
   } catch (error) {
-    throw asCurlError(error, Exit.Interface, `Could not bind to interface '${device}'`);
+    // An alias such as eth0:1 is only an address, and an old kernel lets only root name a device.
+    if (!implied || !address) {
+      throw asCurlError(error, Exit.Interface, `Could not bind to interface '${device}'`);
+    }
   }
   if (!address && !ports) return;
   await onFreePort(ports, (port) => {
