@@ -64,6 +64,19 @@ Deno.test("a damaged session or an unwritable file costs only the resumption", a
   assertMatch(result.stderr, /Warning: Failed to save SSL session file/);
 });
 
+Deno.test("no early data goes to a server whose key has left the pin file", async () => {
+  using folder = tempFolder();
+  await using server = await startNginx('ssl_early_data on; location / { return 200 "hello"; }');
+  const pin = folder.write("pin", fixture("pin.pem"));
+  const args = `-v -k --pinnedpubkey ${pin} --ssl-sessions ${folder.path}/sessions ` +
+    `--tls-earlydata ${server.https}`;
+  assertSuccess(await run(args));
+  assertMatch((await run(args)).stderr, /Server accepted \d+ bytes of TLS early data/);
+  folder.write("pin", fixture("ca.crt"));
+  const { code, stderr } = await run(args);
+  assertEquals([code, stderr.includes("> GET")], [90, false]);
+});
+
 for (const protocol of ["https", "http2"]) {
   Deno.test(`--tls-earlydata sends a request with the handshake (${protocol})`, async () => {
     using folder = tempFolder();

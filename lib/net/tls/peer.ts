@@ -1,18 +1,14 @@
-import { type ByteString, fromBytes } from "../../core/bytes.ts";
+import type { ByteString } from "../../core/bytes.ts";
 import { asCurlError, CurlError, Exit } from "../../core/errors.ts";
-import { decodeText, readDataFile } from "../../core/files.ts";
 import { parseIp } from "../../core/host.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { TlsOptions } from "./engine.ts";
+import { matchesPin } from "./pin.ts";
 import type { Trust } from "./trust.ts";
 import { type Certificate, parseCertificate } from "./x509/certificate.ts";
 import { describe, summarize } from "./x509/describe.ts";
 import { checkHostName } from "./x509/host_name.ts";
-import { decodePem } from "./x509/pem.ts";
 import type { Verdict } from "./x509/verdicts.ts";
-
-const MAX_PIN_FILE = 1024 * 1024;
-const HASH_PREFIX = "sha256//";
 
 /** What an engine learned in a handshake. */
 export interface PeerFacts {
@@ -60,8 +56,7 @@ export async function checkPeer(transfer: Transfer, options: TlsOptions, facts: 
   } else if (!settings.insecure && !facts.cipher.startsWith("SRP-")) {
     throw new CurlError(Exit.PeerVerification, "SSL: could not get peer certificate");
   }
-  const pin = settings.pinnedPublicKey;
-  if (pin && !(leaf && await matchesPin(transfer, leaf.publicKey, pin))) {
+  if (settings.pinnedPublicKey && !(leaf && await matchesPin(transfer, settings, leaf.publicKey))) {
     throw new CurlError(Exit.PinnedKeyMismatch, "SSL: public key does not match pinned public key");
   }
 }
@@ -85,21 +80,4 @@ function noteSession(transfer: Transfer, options: TlsOptions, facts: PeerFacts):
   if (facts.chain.length === 0) return;
   transfer.note(`${options.role === "proxy" ? "Proxy" : "Server"} certificate:`);
   for (const line of summarize(facts.chain[0])) transfer.note(`  ${line}`);
-}
-
-/** A pin is a list of hashes, or the name of a file with the key in PEM or DER. */
-async function matchesPin(transfer: Transfer, key: Uint8Array, pin: ByteString): Promise<boolean> {
-  if (pin.startsWith(HASH_PREFIX)) {
-    const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", key.slice()));
-    const hash = HASH_PREFIX + digest.toBase64();
-    transfer.note(` public key hash: ${hash}`);
-    return pin.split(";").includes(hash);
-  }
-  try {
-    const file = readDataFile(pin, undefined, MAX_PIN_FILE);
-    const [pinned = file] = decodePem(decodeText(file), "PUBLIC KEY");
-    return fromBytes(pinned) === fromBytes(key);
-  } catch {
-    return false;
-  }
 }

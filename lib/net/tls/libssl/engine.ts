@@ -2,6 +2,7 @@ import { type ByteString, toBytes } from "../../../core/bytes.ts";
 import type { Transfer } from "../../../core/transfer.ts";
 import type { TlsEngine, TlsOptions } from "../engine.ts";
 import { noteTrust } from "../peer.ts";
+import { loadPinnedKey } from "../pin.ts";
 import { LibsslClient, type SessionSlot } from "./client.ts";
 import { type Context, loadContext } from "./context.ts";
 import { type SavedSession, SessionCache } from "./session_cache.ts";
@@ -37,18 +38,24 @@ async function slotFor(
     sessionsFile,
     () => new SessionCache(sessionsFile, (text) => transfer.warn(text)),
   );
-  const key = await sessionKey(options, context);
+  const key = await sessionKey(transfer, options, context);
   return { get: () => own ?? cache.get(key), set: (session) => cache.set(key, own = session) };
 }
 
 /** Equal only for the same peer, checked in the same way, and the same client certificate. */
-async function sessionKey(options: TlsOptions, context: Context): Promise<string> {
+async function sessionKey(
+  { process }: Transfer,
+  options: TlsOptions,
+  context: Context,
+): Promise<string> {
   const shared = await contextHashes.getOrInsertComputed(context, () => {
     const { passphrase: _, earlyData: __, sessionsFile: ___, ...settings } = options.settings;
     const { trust, identity, revocations } = context;
     return sha256(JSON.stringify([Object.entries(settings).sort(), trust, identity, revocations]));
   });
-  return await sha256(`${shared} ${options.serverName} ${options.port}`);
+  // Early data leaves before the pin is checked, so a pin file counts by what it holds.
+  const pinnedKey = loadPinnedKey(options.settings, process) ?? "";
+  return await sha256(`${shared} ${options.serverName} ${options.port}${pinnedKey}`);
 }
 
 async function sha256(text: ByteString): Promise<string> {
