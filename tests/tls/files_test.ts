@@ -4,8 +4,9 @@ import {
   parseSessionFile,
   SessionCache,
 } from "../../lib/net/tls/libssl/session_cache.ts";
-import { FIXTURES, tempFolder } from "../support/curl.ts";
-import { assertRefused, ENGINES, fixture, run, serveTls } from "./support.ts";
+import { curl, FIXTURES, tempFolder } from "../support/curl.ts";
+import { reply, serveHttp } from "../support/server.ts";
+import { assertRefused, ENGINES, fixture, run, serveTls, TLS } from "./support.ts";
 
 const keyOf = (index: number) => index.toString(16).padStart(64, "0");
 const session = (expires = 2 ** 40) => ({ der: Uint8Array.of(1, 2, 3), expires });
@@ -49,4 +50,18 @@ Deno.test("a pin file over 1 MiB matches nothing", async () => {
   await using server = await serveTls();
   const pin = folder.write("pin", fixture("pin.pem") + "\n".repeat(1 << 20));
   assertRefused(await run(`-k --pinnedpubkey ${pin} ${server.url}`, ENGINES.node), 90);
+});
+
+Deno.test("a prompt for a passphrase stays out of redirected output", {
+  ignore: Deno.build.os !== "linux",
+}, async () => {
+  using folder = tempFolder();
+  await using secure = await serveTls();
+  await using plain = serveHttp(reply("", "302 Found", `Location: ${secure.url}`));
+  const onTerminal = `exec script -qec "\${*@Q} > ${folder.path}/out" /dev/null`;
+  const { code } = await curl(
+    ["-sSkL", "-E", "client.crt", "--key", "client-encrypted.key", plain.url],
+    { wrapper: ["bash", "-c", onTerminal, "bash"], cwd: TLS, env: { SHELL: "/bin/bash" } },
+  );
+  assertEquals([code, folder.read("out")], [58, ""]);
 });

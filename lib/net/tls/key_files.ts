@@ -74,10 +74,12 @@ export function rootsIn({ roots }: Trust, label: string): Uint8Array[] {
   return roots.flatMap((text) => decodePem(text, label));
 }
 
-/** The passphrase that was given, or for an encrypted PEM key one that is asked for on a terminal. */
+/** The passphrase that is known, or else one asked for now, as after a redirect to HTTPS. */
 export async function passphraseFor(key: ByteString, settings: TlsSettings, process: Process) {
   if (settings.passphrase !== undefined) return settings.passphrase;
-  if (!key.includes("ENCRYPTED") || !process.stdin.isTerminal()) return "";
+  // The prompt goes to standard output, where it must not end up among the data.
+  const canAsk = () => process.stdin.isTerminal() && process.stdout.isTerminal();
+  if (!key.includes("ENCRYPTED") || !canAsk()) return "";
   const { promptSecret } = await import("@std/cli/prompt-secret");
   return fromUnicode(promptSecret("Enter PEM pass phrase:", { mask: "" }) ?? "");
 }
