@@ -4,6 +4,7 @@ import { fromBytes, toBytes } from "../../lib/core/bytes.ts";
 import { curl } from "../support/curl.ts";
 import { assertCleanFailure, assertSurvivesFaults } from "../support/faults.ts";
 import { CA_FILE, freePort, reply, serve, serveHttp } from "../support/server.ts";
+import { fixture, TLS } from "../tls/support.ts";
 import { dnsQuestion, dnsReply, LOOPBACK, serveTunnels } from "./support.ts";
 
 const linuxOnly = { ignore: Deno.build.os !== "linux" };
@@ -26,9 +27,9 @@ async function serveDns(answer = loopback, host = "127.0.0.1", port = 0) {
   return { address, questions, sources, [Symbol.asyncDispose]: close };
 }
 
-function serveDoh(answer = (query) => reply(fromBytes(loopback(query)[0]))) {
+function serveDoh(answer = (query) => reply(fromBytes(loopback(query)[0])), tls = {}) {
   const bodyOf = (request) => toBytes(request.slice(request.indexOf("\r\n\r\n") + 4));
-  const server = serveHttp((request) => answer(bodyOf(request)), { tls: true });
+  const server = serveHttp((request) => answer(bodyOf(request)), { tls });
   const questions = () => server.requests.map((request) => dnsQuestion(bodyOf(request))).sort();
   return Object.assign(server, { questions });
 }
@@ -158,6 +159,21 @@ Deno.test("no query goes to a DoH server that fails its checks, even with -k", a
     assertCleanFailure(await curl(["-sS", "--doh-url", ...args, `a.test:${freePort()}`]));
   }
   assertEquals(doh.requests, []);
+});
+
+Deno.test("a DoH server's certificate is judged as any other, and not as fetch would", async () => {
+  await using server = serveHttp(CLOSING);
+  const cases = [["self-signed.crt", "self-signed.crt", 0], [
+    "not-authority.crt",
+    "not-authority-root.crt",
+    6,
+  ]];
+  for (const [cert, roots, code] of cases) {
+    await using doh = serveDoh(undefined, { cert: fixture(cert) });
+    const args = ["-sS4", "--doh-url", doh.url, "--cacert", TLS + roots, `a.test:${server.port}`];
+    const result = await curl(args);
+    assertEquals([result.code, doh.requests.length], [code, code ? 0 : 1], result.stderr);
+  }
 });
 
 Deno.test("the DoH server is reached by --resolve and https_proxy", async () => {

@@ -1,7 +1,9 @@
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import { decodePem } from "../../lib/net/tls/x509/pem.ts";
 import { curl, tempFolder } from "../support/curl.ts";
 import { assertSurvivesFaults } from "../support/faults.ts";
 import { CA_FILE, Peer, reply, serve, serveHttp } from "../support/server.ts";
+import { serveRawTls } from "./raw_server.ts";
 import { assertRefused, assertSuccess, ENGINES, fixture, run, serveTls } from "./support.ts";
 
 const ALERT = 21;
@@ -93,6 +95,24 @@ export function testBehaviour(engine: "deno" | "node" | "openssl") {
     const result = await run(server.url, env);
     assert([35, 52, 55, 56].includes(result.code), result.stderr);
     assertRefused(result, result.code);
+  });
+
+  test("a server must hold the key of the certificate that it shows", async () => {
+    const [real, old] = ["localhost.crt", "v1.crt"]
+      .map((name) => decodePem(fixture(name), "CERTIFICATE")[0]);
+    await using owner = serveRawTls([real], fixture("localhost.key"), reply("hello"));
+    assertSuccess(await run(owner.url, env));
+    // node:tls skips the proof for a certificate that it cannot parse.
+    for (
+      const chain of [[real], [old], [Uint8Array.of(...real, 0)], [Uint8Array.of(48, 0), real]]
+    ) {
+      await using impostor = serveRawTls(chain, fixture("ca.key"), reply("hello"));
+      for (const args of engine === "deno" ? [""] : ["", "-k --pinnedpubkey pin.pem"]) {
+        const { code, stderr } = await run(`${args} ${impostor.url}`, env);
+        assert(code === 35 || code === 60, stderr);
+      }
+      assertEquals(impostor.requests, 0);
+    }
   });
 
   test("cuts, resets and stalls end cleanly", async () => {

@@ -1,5 +1,6 @@
-import { assertEquals } from "@std/assert";
-import { reply, serveHttp } from "../support/server.ts";
+import { assert, assertEquals } from "@std/assert";
+import { splice } from "../net/support.ts";
+import { reply, serve, serveHttp } from "../support/server.ts";
 import {
   assertRefused,
   assertSuccess,
@@ -64,6 +65,18 @@ Deno.test("a certificate that only Deno refuses is judged again, unseen", async 
   const result = await run(`-w %{num_connects} ${server.url}`, AMBIENT);
   assertSuccess(result, "hello1");
   assertEquals(server.requests.length, 1);
+});
+
+Deno.test("a server that hangs up on Deno's offer gets another engine's", async () => {
+  await using server = await serveTls();
+  await using picky = serve((peer, index) => index ? splice(peer, server.port) : peer.fill());
+  assertSuccess(await run(`https://${picky.host}/`, AMBIENT));
+});
+
+Deno.test("a handshake that times out is not tried again", async () => {
+  await using mute = serve((peer) => peer.rest());
+  assertRefused(await run(`-m 1 https://${mute.host}/`, AMBIENT), 28);
+  assert(mute.connections <= 1);
 });
 
 Deno.test("roots of one operation never reach another", async () => {

@@ -68,7 +68,13 @@ const TABLE: Record<string, Row> = {
   "an RSA-PSS signature is good": { cert: "other-pss.crt", args: "--cacert other-ca.crt" },
   "a permitted name is good": { cert: "permitted.crt", args: CA },
   "a wildcard covers one label": { cert: "wildcard.crt", args: CA, host: "a.wild.test" },
-  "a leaf may be trusted itself": { args: "--cacert localhost.crt", deno: 60 },
+  "a leaf may be trusted itself": { env: { SSL_CERT_FILE: "localhost.crt" }, deno: 4 },
+  "a trusted certificate signs for others only if it is an authority": {
+    ...untrusted("not-authority.crt", "invalid CA certificate", ""),
+    env: { SSL_CERT_FILE: "not-authority-root.crt" },
+    deno: 4,
+  },
+  "an issuer may have critical policy limits": { cert: "policies.crt", args: CA, deno: 60 },
   "a common name serves without alternative names": { cert: "cn-only.crt", args: CA, deno: 60 },
   "a self-signed authority may be the leaf": {
     cert: "self-signed.crt",
@@ -179,7 +185,7 @@ const TABLE: Record<string, Row> = {
 export function testVerdicts(engine: keyof typeof ENGINES) {
   for (const [name, row] of Object.entries(TABLE)) {
     // An option that rules out Deno's engine leaves no fallback to test.
-    if (row.deno === 4 && (engine === "default" || engine === "no libssl")) continue;
+    if (row.deno === 4 && row.args && (engine === "default" || engine === "no libssl")) continue;
     Deno.test(`${engine}: ${name}`, async () => {
       const { cert = "localhost.crt", host = "localhost", args = "" } = row;
       await using server = await serveTls({ cert: fixture(cert), ...row.server });

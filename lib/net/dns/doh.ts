@@ -10,6 +10,7 @@ import { parseUrl, pathAndQuery, type Url } from "../../core/url.ts";
 import type { Network } from "../network.ts";
 import { planRoute } from "../route.ts";
 import { dohTlsSettings, runtimeTrust } from "../tls/runtime_trust.ts";
+import { trustsOnlyAuthorities } from "../tls/trust.ts";
 import { runErrand } from "./errand.ts";
 import { askBothFamilies, decodeAnswer, encodeQuery, MAX_MESSAGE_SIZE } from "./message.ts";
 
@@ -34,14 +35,13 @@ export async function lookUp(
     const url = serverUrl(transfer);
     transfer.note(`Resolving ${name} with DoH at ${url.host}`);
     return await runErrand(transfer, { url, settings }, async (errand) => {
-      const post = await fetchPost(errand) ?? ((query) => postByHand(network, errand, query));
+      const byHand: Post = (query) => postByHand(network, errand, query);
+      const post = await fetchPost(errand, byHand) ?? byHand;
       return askBothFamilies(family, (family) => ask(post, name, family));
     });
   } catch (error) {
     if (error instanceof CurlError && error.code === Exit.NotBuiltIn) throw error;
-    // What `fetch` throws says only that it failed, and keeps the reason in its cause.
-    const cause = error instanceof TypeError ? error.cause ?? error : error;
-    throw new Error(`DoH: ${reasonOf(cause)}`, { cause });
+    throw new Error(`DoH: ${reasonOf(error)}`, { cause: error });
   }
 }
 
@@ -80,13 +80,17 @@ function checkStatus(status: number | undefined): void {
   if (status !== 200) throw new Error(status ? `HTTP status ${status}` : "no HTTP response");
 }
 
-/** Posts with `fetch`, which brings HTTP/2. Undefined when an option needs more control. */
-async function fetchPost(errand: Transfer): Promise<Post | undefined> {
+/**
+ * Posts with `fetch`, which brings HTTP/2. Undefined when an option needs more control. `fallback`
+ * decides when `fetch` gets no response, since it refuses some certificates that curl takes.
+ */
+async function fetchPost(errand: Transfer, fallback: Post): Promise<Post | undefined> {
   const { url, settings, process } = errand;
   const diverted = settings.connection.resolve.length > 0 ||
     PROXY_VARIABLES.some((name) => process.env(name));
   const trust = diverted ? undefined : await runtimeTrust(errand);
   if (!trust || "obstacle" in trust) return undefined;
+  if (!await trustsOnlyAuthorities(settings.tls, process)) return undefined;
   const client = Deno.createHttpClient(trust);
   const stop = new AbortController();
   errand.hold({ close: () => (stop.abort(), client.close()) });
@@ -98,7 +102,8 @@ async function fetchPost(errand: Transfer): Promise<Post | undefined> {
       redirect: "manual",
       client,
       signal: stop.signal,
-    });
+    }).catch(() => stop.signal.throwIfAborted());
+    if (!response) return yield* fallback(body);
     checkStatus(response.status);
     yield* response.body ?? [];
   };

@@ -46,7 +46,7 @@ class DenoClient implements TlsClient {
     try {
       this.alpn = (await this.#conn.handshake()).alpnProtocol ?? undefined;
     } catch (error) {
-      if (!(error instanceof Deno.errors.InvalidData)) throw error;
+      // A server that shares no cipher with Deno may hang up, and not say why.
       const reason = reasonOf(error);
       throw reason.includes("peer certificate")
         ? new RuntimeRefusal(Exit.PeerVerification, `SSL certificate problem: ${reason}`)

@@ -6,7 +6,7 @@ import type { ByteStream } from "../../core/stream.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import { denoEngine, RuntimeRefusal, tcpBeneath } from "./deno_engine.ts";
 import type { TlsEngine, TlsOptions, TlsStream } from "./engine.ts";
-import { namesOwnRoots, runtimeRootsFit } from "./trust.ts";
+import { namesOwnRoots, runtimeRootsFit, trustsOnlyAuthorities } from "./trust.ts";
 
 export type { TlsOptions, TlsStream };
 
@@ -46,17 +46,17 @@ export async function secure(
 ): Promise<TlsStream> {
   options = completed(options, transfer.settings.tls);
   if (transfer.process.env("CURL_SSL_BACKEND") === "deno") {
-    const obstacle = denoObstacle(stream, transfer.process, options);
+    const obstacle = await denoObstacle(stream, transfer.process, options);
     if (obstacle) throw unsupported(obstacle, "not possible with CURL_SSL_BACKEND=deno");
     return await handshake(denoEngine, stream, transfer, options);
   }
   // Deno's engine can tell nothing about the session for -v, and other roots would cost it its own.
   const isOrdinary = !transfer.observed && !namesOwnRoots(options.settings);
-  if (isOrdinary && options.redial && !denoObstacle(stream, transfer.process, options)) {
+  if (isOrdinary && options.redial && !await denoObstacle(stream, transfer.process, options)) {
     try {
       return await handshake(denoEngine, stream, transfer, options);
     } catch (error) {
-      if (!(error instanceof RuntimeRefusal)) throw error;
+      if (!(error instanceof RuntimeRefusal) || transfer.failure) throw error;
       stream = await options.redial().catch(() => Promise.reject(error));
     }
   }
@@ -142,8 +142,11 @@ export function runtimeObstacle(process: Process, request: Request): string | un
   return fits ? undefined : "replacing the roots that Deno has already loaded";
 }
 
-function denoObstacle(stream: ByteStream, process: Process, options: TlsOptions) {
+async function denoObstacle(stream: ByteStream, process: Process, options: TlsOptions) {
   if (forcedBackend(process)) return "CURL_SSL_BACKEND";
   if (options.upgradable || options.resume) return "FTPS";
-  return tcpBeneath(stream) ? runtimeObstacle(process, options) : "TLS over this connection";
+  if (!tcpBeneath(stream)) return "TLS over this connection";
+  const obstacle = runtimeObstacle(process, options);
+  if (obstacle || await trustsOnlyAuthorities(options.settings, process)) return obstacle;
+  return "trusting a certificate that is not an authority";
 }

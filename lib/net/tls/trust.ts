@@ -103,6 +103,21 @@ export function namesOwnRoots(settings: TlsSettings): boolean {
   return Boolean(settings.caFile || settings.caPath);
 }
 
+/** Basic constraints that say CA:TRUE, in DER. A search spares a plain GET the X.509 parser. */
+// deno-lint-ignore no-control-regex
+const AUTHORITY_MARK = /\x06\x03\x55\x1d\x13(?:\x01\x01.)?\x04.\x30.\x01\x01\xff/s;
+
+/** Deno lets any root sign for any host, even a server's own certificate that says it may not. */
+export const trustsOnlyAuthorities = perSettings(async (settings, process) => {
+  const { roots } = await loadTrust(settings, process);
+  const blocks = roots.flatMap((text) => text.split("-----BEGIN CERTIFICATE-----").slice(1));
+  try {
+    return blocks.every((block) => AUTHORITY_MARK.test(atob(block.slice(0, block.indexOf("-")))));
+  } catch {
+    return false;
+  }
+});
+
 let runtimeRoots: "none" | "ambient" | "unknown" | undefined;
 
 /**

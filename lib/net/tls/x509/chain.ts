@@ -8,8 +8,9 @@ import { type Verdict, Verdicts } from "./verdicts.ts";
 export const MAX_CHAIN_LENGTH = 16;
 
 const SERVER_AUTH = "1.3.6.1.5.5.7.3.1";
-const CERTIFICATE_POLICIES = "2.5.29.32";
-const UNDERSTOOD = new Set<string>([...Object.values(ExtensionId), CERTIFICATE_POLICIES]);
+/** Policies, their mappings and their limits, which bind only a client that asks for a policy. */
+const POLICY_EXTENSIONS = ["2.5.29.32", "2.5.29.33", "2.5.29.36", "2.5.29.54"];
+const UNDERSTOOD = new Set<string>([...Object.values(ExtensionId), ...POLICY_EXTENSIONS]);
 
 const KEY_USAGE_FOR_TLS = 0x80 | 0x20 | 0x08;
 const KEY_USAGE_CERT_SIGN = 0x04;
@@ -26,10 +27,7 @@ export interface Policy {
  * Judges a server's chain, leaf first, as OpenSSL does. It may end in any trusted certificate,
  * the leaf included. The host name is left to the caller.
  */
-export function verifyChain(
-  chain: readonly Certificate[],
-  policy: Policy,
-): Verdict {
+export function verifyChain(chain: readonly Certificate[], policy: Policy): Verdict {
   if (chain.length > MAX_CHAIN_LENGTH) return Verdicts.ChainTooLong;
   const path = [chain[0]];
   return extendToRoot(path, chain, policy) ?? firstFault(path, policy);
@@ -45,16 +43,20 @@ function extendToRoot(path: Certificate[], chain: readonly Certificate[], policy
     const signers = named.filter(({ publicKey }) => isSignedBy(last, publicKey));
     const issuer = signers.find((signer) => !timeFault(signer, policy.now)) ?? signers[0];
     if (issuer) path.push(issuer);
-    else if (last.subject.id === last.issuer.id) {
+    else if (isSelfIssued(last)) {
       return path.length === 1 ? Verdicts.SelfSigned : Verdicts.SelfSignedInChain;
     } else return named.length > 0 ? Verdicts.BadSignature : Verdicts.UnknownIssuer;
   }
 }
 
+function isSelfIssued({ subject, issuer }: Certificate): boolean {
+  return subject.id === issuer.id;
+}
+
 function firstFault(path: readonly Certificate[], policy: Policy): Verdict {
   for (const [depth, certificate] of path.entries()) {
     const issuer = path.at(depth + 1);
-    const fault = usageFault(certificate, depth, !issuer) ?? timeFault(certificate, policy.now) ??
+    const fault = usageFault(path, depth) ?? timeFault(certificate, policy.now) ??
       (depth > 0 ? constraintFault(certificate, path[0]) : undefined) ??
       (issuer || depth === 0 ? revocationFault(certificate, issuer, policy) : undefined);
     if (fault) return fault;
@@ -62,16 +64,20 @@ function firstFault(path: readonly Certificate[], policy: Policy): Verdict {
   return Verdicts.Ok;
 }
 
-function usageFault(certificate: Certificate, depth: number, isRoot: boolean) {
-  const { extensions, purposes, keyUsage, isAuthority, version, pathLength } = certificate;
+function usageFault(path: readonly Certificate[], depth: number) {
+  const { extensions, purposes, keyUsage, isAuthority, version, pathLength } = path[depth];
   if (extensions.entries().some(([oid, { critical }]) => critical && !UNDERSTOOD.has(oid))) {
     return Verdicts.CriticalExtension;
   }
   if (purposes && !purposes.includes(SERVER_AUTH)) return Verdicts.WrongPurpose;
   if (depth === 0) return keyUsage & KEY_USAGE_FOR_TLS ? undefined : Verdicts.WrongPurpose;
-  const mayIssue = isAuthority || (isRoot && version === 1);
+  const isOldStyle = version === 1 ||
+    (extensions.has(ExtensionId.KeyUsage) && !extensions.has(ExtensionId.BasicConstraints));
+  const mayIssue = isAuthority || (isOldStyle && depth === path.length - 1);
   if (!mayIssue || !(keyUsage & KEY_USAGE_CERT_SIGN)) return Verdicts.InvalidAuthority;
-  return depth - 1 > pathLength ? Verdicts.PathTooLong : undefined;
+  // An authority's new key under its old name does not lengthen the path.
+  const between = path.slice(1, depth).filter((authority) => !isSelfIssued(authority));
+  return between.length > pathLength ? Verdicts.PathTooLong : undefined;
 }
 
 function timeFault({ notBefore, notAfter }: Certificate, now: number): Verdict | undefined {
