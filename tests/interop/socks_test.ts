@@ -21,11 +21,16 @@ Deno.test("Dante carries HTTPS by SOCKS4 and SOCKS5, and leads on to squid", asy
   assertEquals(refused.code, 97);
 });
 
-Deno.test("Dante's refusal of a password is exit 97", async () => {
+Deno.test("Dante takes the right password, and its refusal of another is exit 97", async () => {
   await using dante = await startDante("username");
-  const args = ["-sS", "-x", `socks5://no-such-user:x@${dante.host}`, `127.0.0.1:${freePort()}`];
-  const { stderr } = await assertSameAsCurl(args);
-  assert(stderr.startsWith("curl: (97) User was rejected"), stderr);
+  await using server = serveHttp(reply("hi"));
+  const get = (...proxy) => assertSameAsCurl(["-sS", ...proxy, server.url]);
+  assertEquals((await get("-x", `socks5://alice:s%65cret@${dante.host}`)).stdout, "hi");
+  assertEquals((await get("--socks5-hostname", dante.host, "-U", "alice:secret")).stdout, "hi");
+  for (const login of ["alice:wrong", "no-such-user:secret"]) {
+    const { stderr } = await get("-x", `socks5://${login}@${dante.host}`);
+    assert(stderr.startsWith("curl: (97) User was rejected"), stderr);
+  }
 });
 
 const BODY = fromBytes(randomBytes(65536)).repeat(8);

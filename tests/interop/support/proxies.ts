@@ -1,12 +1,16 @@
 import { tempFolder } from "../../support/curl.ts";
 import { CERT_FILE, freePort, KEY_FILE } from "../../support/server.ts";
 import { startDaemon } from "./daemon.ts";
+import { startIsolated } from "./isolated.ts";
 
-async function start(name: string, prepare) {
+/** With `setUp`, the server gets mounts of its own, for those shell commands to change. */
+async function start(name: string, prepare, setUp?) {
   const folder = tempFolder();
   Deno.chmodSync(folder.path, 0o777);
   const port = freePort();
-  const daemon = await startDaemon(name, prepare(folder, port), port);
+  const args = prepare(folder, port);
+  const daemon =
+    await (setUp ? startIsolated(name, args, port, setUp(folder)) : startDaemon(name, args, port));
   return {
     port,
     host: `127.0.0.1:${port}`,
@@ -56,7 +60,15 @@ export function startNghttpx(backendPort: number) {
   ]);
 }
 
-/** Dante, which leads only to loopback. */
+/** Dante checks passwords against the system's users, so it is shown other files in their place. */
+function withAlice(folder) {
+  const hash = "$5$curltest$rrtZ07HdM7FhLBznsVPJzxUIwqJZAN04nNwviPCotx3";
+  const passwd = "root:x:0:0::/:/bin/false\nalice:x:1000:1000::/:/bin/false\n";
+  return Object.entries({ passwd, shadow: `alice:${hash}:::::::\n` })
+    .map(([name, text]) => `mount --bind ${folder.write(name, text)} /etc/${name}`);
+}
+
+/** Dante, which leads only to loopback, and wants `alice:secret` under the method `username`. */
 export function startDante(method = "none") {
   return start("danted", (folder, port) => {
     const config = `logoutput: stderr
@@ -72,7 +84,7 @@ export function startDante(method = "none") {
       }
     `;
     return ["-f", folder.write("danted.conf", config), "-p", `${folder.path}/pid`];
-  });
+  }, method === "username" ? withAlice : undefined);
 }
 
 /** dnsmasq with the given records, and no server to forward to. */
