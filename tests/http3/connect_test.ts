@@ -35,6 +35,7 @@ Deno.test("--http3-only names the option that QUIC cannot honour", async () => {
     [["--pinnedpubkey", "sha256//AAAA"], "--pinnedpubkey"],
     [["--tls-max", "1.2"], "--tls-max"],
     [["--cert", CERT_FILE], "--cert"],
+    [["--cacert", CERT_FILE], "trusting a certificate that is not an authority"],
     [["-x", `127.0.0.1:${freePort()}`], "a proxy"],
   ];
   for (const [args, name] of refusals) {
@@ -69,7 +70,7 @@ Deno.test("HTTP/3 verifies the authority and the name", async () => {
 Deno.test("under --cacert HTTP/3 trusts no root that Deno would add", async () => {
   await using server = serveHttp3(answer);
   const env = { SSL_CERT_FILE: CA_FILE, DENO_TLS_CA_STORE: "system" };
-  const args = ["--http3-only", "--cacert", FIXTURES + "tls/localhost.crt", server.url];
+  const args = ["--http3-only", "--cacert", FIXTURES + "tls/other-ca.crt", server.url];
   assertEquals((await curl(args, { env })).code, 60);
   assertEquals((await curl(["--http3-only", server.url], { env })).stdout, "quic");
 });

@@ -10,7 +10,6 @@ import { parseUrl, pathAndQuery, type Url } from "../../core/url.ts";
 import type { Network } from "../network.ts";
 import { planRoute } from "../route.ts";
 import { dohTlsSettings, runtimeTrust } from "../tls/runtime_trust.ts";
-import { trustsOnlyAuthorities } from "../tls/trust.ts";
 import { runErrand } from "./errand.ts";
 import { askBothFamilies, decodeAnswer, encodeQuery, MAX_MESSAGE_SIZE } from "./message.ts";
 
@@ -90,7 +89,6 @@ async function fetchPost(errand: Transfer, fallback: Post): Promise<Post | undef
     PROXY_VARIABLES.some((name) => process.env(name));
   const trust = diverted ? undefined : await runtimeTrust(errand);
   if (!trust || "obstacle" in trust) return undefined;
-  if (!await trustsOnlyAuthorities(settings.tls, process)) return undefined;
   const client = Deno.createHttpClient(trust);
   const stop = new AbortController();
   errand.hold({ close: () => (stop.abort(), client.close()) });

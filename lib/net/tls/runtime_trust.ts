@@ -9,7 +9,7 @@ export async function runtimeTrust(
   transfer: Transfer,
   settings: TlsSettings = transfer.settings.tls,
 ): Promise<{ caCerts: string[] } | { obstacle: string }> {
-  const obstacle = runtimeObstacle(transfer.process, { settings, role: "server" });
+  const obstacle = await runtimeObstacle(transfer.process, { settings, role: "server" });
   return obstacle ? { obstacle } : { caCerts: (await loadTrust(settings, transfer.process)).roots };
 }
 

@@ -132,21 +132,24 @@ function libsslNeed(process: Process, request: Request): string | undefined {
 }
 
 /** What rules out Deno's own TLS, which `fetch` and QUIC use too, if anything does. */
-export function runtimeObstacle(process: Process, request: Request): string | undefined {
+export async function runtimeObstacle(
+  process: Process,
+  request: Request,
+): Promise<string | undefined> {
   const { minVersion = "1.2", maxVersion = "1.3" } = request.settings;
   const obstacle = libsslNeed(process, request) ?? firstGiven(BEYOND_RUNTIME, request);
   if (obstacle) return obstacle;
   if (maxVersion !== "1.3") return "--tls-max";
   if (minVersion > "1.2") return "--tlsv1.3";
-  const fits = runtimeRootsFit(request.settings, process);
-  return fits ? undefined : "replacing the roots that Deno has already loaded";
+  if (!runtimeRootsFit(request.settings, process)) {
+    return "replacing the roots that Deno has already loaded";
+  }
+  const sound = await trustsOnlyAuthorities(request.settings, process);
+  return sound ? undefined : "trusting a certificate that is not an authority";
 }
 
-async function denoObstacle(stream: ByteStream, process: Process, options: TlsOptions) {
+function denoObstacle(stream: ByteStream, process: Process, options: TlsOptions) {
   if (forcedBackend(process)) return "CURL_SSL_BACKEND";
   if (options.upgradable || options.resume) return "FTPS";
-  if (!tcpBeneath(stream)) return "TLS over this connection";
-  const obstacle = runtimeObstacle(process, options);
-  if (obstacle || await trustsOnlyAuthorities(options.settings, process)) return obstacle;
-  return "trusting a certificate that is not an authority";
+  return tcpBeneath(stream) ? runtimeObstacle(process, options) : "TLS over this connection";
 }
