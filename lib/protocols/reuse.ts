@@ -2,7 +2,16 @@ import { CurlError, Exit, type ExitCode } from "../core/errors.ts";
 import type { Transfer } from "../core/transfer.ts";
 import type { Pooled } from "../net/pool.ts";
 
-const HANG_UPS: ReadonlySet<ExitCode> = new Set([Exit.Send, Exit.Receive, Exit.GotNothing]);
+/**
+ * How it shows that the server gave up on an idle connection. A timeout here is the server's word,
+ * as in FTP's 421: our own timeouts abort the transfer.
+ */
+const HANG_UPS: ReadonlySet<ExitCode> = new Set([
+  Exit.GotNothing,
+  Exit.Receive,
+  Exit.Send,
+  Exit.Timeout,
+]);
 
 interface Opening<Link, Reply> {
   /** A connection from the pool, if there is one. */

@@ -12,8 +12,6 @@ const SERVICE_CLOSING = 421;
 
 /** One transfer's commands and replies on a control connection. */
 export class Dialogue {
-  /** Whether the server has answered anything, which shows that a reused connection was alive. */
-  answered = false;
   /** Whether a transfer was broken off, so that unread replies may be on their way. */
   outOfStep = false;
   #peeked?: Reply;
@@ -23,6 +21,8 @@ export class Dialogue {
     readonly control: Control,
     readonly network: Network,
     readonly route: Route,
+    /** Told of each answer, which shows that a reused connection was alive. */
+    readonly heard?: () => void,
   ) {}
 
   async ask(command: ByteString): Promise<Reply> {
@@ -42,7 +42,7 @@ export class Dialogue {
     const reply = await this.peek();
     this.#peeked = undefined;
     if (reply.code === SERVICE_CLOSING) throw new CurlError(Exit.Timeout, "We got a 421 - timeout");
-    this.answered = true;
+    this.heard?.();
     return reply;
   }
 

@@ -5,6 +5,7 @@ import type { Route } from "../../net/route.ts";
 import { withinConnectTimeout } from "../connect_timeout.ts";
 import type { Protocol } from "../protocol.ts";
 import { quotedCommands } from "../quote.ts";
+import { firstRequest } from "../reuse.ts";
 import { Control } from "./control.ts";
 import { Dialogue } from "./dialogue.ts";
 import { downloadFile, downloadListing } from "./download.ts";
@@ -39,33 +40,23 @@ const MISSED_CONNECTIONS: ReadonlySet<ExitCode> = new Set([
   Exit.FtpAcceptTimeout,
 ]);
 
-/** How it shows that the server gave up on a connection while it was idle. */
-const HANG_UPS: ReadonlySet<ExitCode> = new Set([Exit.Send, Exit.Receive, Exit.Timeout]);
-
 export const perform: Protocol = async (transfer, { network }, route) => {
   const key = poolKey(transfer, route);
-  for (let idle; (idle = network.pool.take<Control>(key, transfer));) {
-    if (idle.lost) {
-      await idle.shutdown();
-      continue;
-    }
-    const ftp = new Dialogue(transfer, idle, network, route);
-    try {
-      return await useConnection(ftp, key);
-    } catch (error) {
-      if (ftp.answered || transfer.failure || !isAmong(HANG_UPS, error)) throw error;
-      transfer.note("Connection died, retrying a fresh connect");
-      idle.close();
-    }
-  }
-  const ftp = await withinConnectTimeout(transfer, async () => {
-    const tls = usesTls(transfer.url.scheme);
-    const connection = await network.connect(transfer, route, { tls, upgradable: true });
-    const dialogue = new Dialogue(transfer, new Control(connection), network, route);
-    await logIn(dialogue);
-    return dialogue;
+  let idle;
+  while ((idle = network.pool.take<Control>(key, transfer))?.lost) await idle.shutdown();
+  await firstRequest(transfer, {
+    idle,
+    connect: () =>
+      withinConnectTimeout(transfer, async () => {
+        const tls = usesTls(transfer.url.scheme);
+        const connection = await network.connect(transfer, route, { tls, upgradable: true });
+        const control = new Control(connection);
+        await logIn(new Dialogue(transfer, control, network, route));
+        return control;
+      }),
+    ask: (control, heard) =>
+      useConnection(new Dialogue(transfer, control, network, route, heard), key),
   });
-  await useConnection(ftp, key);
 };
 
 function poolKey(transfer: Transfer, route: Route): string {

@@ -56,12 +56,10 @@ export async function runMailJob<State>(
     idle: pool.take<MailConnection<State>>(key, transfer),
     connect: () => withinConnectTimeout(transfer, () => connect(transfer, session, route, job)),
     async ask(mail, heard) {
-      const dialogue = new Dialogue(transfer, mail.connection);
       transfer.mark("preTransfer");
       try {
-        await job.work(dialogue, mail.state);
+        await job.work(new Dialogue(transfer, mail.connection, heard), mail.state);
       } catch (error) {
-        if (dialogue.heard) heard();
         if (error instanceof Refusal) await mail.shutdown();
         throw error;
       }

@@ -15,13 +15,14 @@ export class Refusal extends CurlError {}
 export class Dialogue {
   readonly transfer: Transfer;
   readonly connection: Connection;
-  /** Whether the server has said anything to this transfer. */
-  heard = false;
+  readonly #heard?: () => void;
   #replyLines = 0;
 
-  constructor(transfer: Transfer, connection: Connection) {
+  /** `heard` is told of each line, which shows that a reused connection was alive. */
+  constructor(transfer: Transfer, connection: Connection, heard?: () => void) {
     this.transfer = transfer;
     this.connection = connection;
+    this.#heard = heard;
   }
 
   /** Sends one line. Every command passes here, so that no text can become a second one. */
@@ -43,7 +44,7 @@ export class Dialogue {
     if (line === null) {
       throw new CurlError(Exit.Receive, "response reading failed: the server hung up");
     }
-    this.heard = true;
+    this.#heard?.();
     if (line.includes("\0")) {
       throw new CurlError(Exit.WeirdServerReply, "Nul byte in server response line");
     }
