@@ -66,6 +66,13 @@ Deno.test("spellings of one query get one signature", async () => {
   assertEquals(signatureOf(first), signatureOf(second));
 });
 
+Deno.test("a path that is not ASCII is signed as it is sent", async () => {
+  for (const service of ["s3", "api"]) {
+    const scope = [...KEY, ...DATE, "--aws-sigv4", `aws:amz:r:${service}`];
+    assertEquals(await signed(...scope, SITE + "é"), await signed(...scope, SITE + "%C3%A9"));
+  }
+});
+
 Deno.test("the scope comes from the host name, and the date from the clock", async () => {
   const request = await signed(...KEY, "--aws-sigv4", "osc", "http://api.eu-west-2.cloud.test/");
   assertMatch(header(request), /^OSC4-HMAC-SHA256 Credential=\w+\/\d{8}\/eu-west-2\/api\/osc4_/);

@@ -29,6 +29,14 @@ Deno.test("a cookie goes to paths below its own, the longest path first", async 
   assertEquals(sent.slice(1), ["deep=3; implied=2; root=1", "root=1", "root=1"]);
 });
 
+Deno.test("a path that is not ASCII matches as it is sent", async () => {
+  const { sent } = await visit(
+    [...ENGINE, "a.test/café/1", "a.test/café/2", "a.test/caf%C3%A9/3"],
+    ["named=1; Path=/caf%C3%A9", "implied=2"],
+  );
+  assertEquals(sent.slice(1), ["implied=2; named=1", "implied=2; named=1"]);
+});
+
 Deno.test("a cookie cannot be set for a public suffix", async () => {
   for (const suffix of ["co.uk", "CO.uk.", "github.io", "test"]) {
     const cookies = [`wide=1; Domain=${suffix}`, `own=2; Domain=a.${suffix}`];

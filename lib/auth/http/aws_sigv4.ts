@@ -123,7 +123,8 @@ function canonicalHeaders({ userHeaders, hostHeader, url }: AuthRequest): Signed
 }
 
 function canonicalPath({ path }: Url, service: ByteString): ByteString {
-  return percentEncode(path, S3_SERVICES.includes(service) ? /[\x80-\xff]/g : /[^\w.~/-]/g);
+  const sent = percentEncode(path, /[\x80-\xff]/g);
+  return S3_SERVICES.includes(service) ? sent : percentEncode(sent, /[^\w.~/-]/g);
 }
 
 function canonicalQuery({ query = "" }: Url): ByteString {

@@ -1,4 +1,4 @@
-import { type ByteString, lowerAscii } from "../../core/bytes.ts";
+import { type ByteString, lowerAscii, percentEncode } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import { currentTime } from "../clock.ts";
@@ -81,5 +81,6 @@ export async function receiveCookies(
 
 function originOf({ url: { scheme, path } }: Transfer, host: ByteString): CookieOrigin {
   const secure = scheme === "https" || scheme === "wss" || LOCAL_HOSTS.includes(lowerAscii(host));
-  return { host, path, secure };
+  // A server names the path as it was sent.
+  return { host, path: percentEncode(path, /[\x80-\xff]/g), secure };
 }
