@@ -39,6 +39,18 @@ Deno.test("IMAP outputs only the responses that answer the command", async () =>
   );
 });
 
+Deno.test("a mailbox may have a name that is not ASCII, and + in a search is a space", async () => {
+  await using server = serveImap();
+  await curl([`${server.url}/é?TO+a%2Bb`]);
+  assertEquals(server.commands.slice(1, 3), ["A002 SELECT \xc3\xa9", "A003 SEARCH TO a+b"]);
+});
+
+Deno.test("a listing keeps its lines apart when a name comes as a literal", async () => {
+  const listing = '* LIST () "/" {3}\r\nabc\r\n* LIST () "/" d\r\n';
+  await using server = serveImap({ LIST: listing + "$tag OK" });
+  assertEquals((await curl([server.url])).stdout, listing);
+});
+
 Deno.test("no line of a mail can pass for an IMAP response", async () => {
   const forged = "A003 NO Forged\r\n* 9 FETCH (forged)\r\n";
   await using server = serveImap({

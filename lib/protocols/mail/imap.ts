@@ -97,7 +97,9 @@ async function run(
   // curl outputs the literals of one message only. Those of several show under -v.
   const showsLiterals = !FETCHES_SEVERAL.test(command);
   const show = async ({ name, line, isFirst, literal }: ResponsePart) => {
-    const wanted = belongs(name) && (literal === undefined ? isFirst : showsLiterals);
+    // A fetched message ends the output. A listing goes on after a literal, and needs its line end.
+    const showsText = isFirst || name !== "FETCH";
+    const wanted = belongs(name) && (literal === undefined ? showsText : showsLiterals);
     if (wanted) await imap.dialogue.output(toBytes(line));
     return wanted;
   };

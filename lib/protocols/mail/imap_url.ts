@@ -3,8 +3,8 @@ import { CurlError, Exit } from "../../core/errors.ts";
 import { decodeForCommand, type Url } from "../../core/url.ts";
 
 const PARAMETERS = ["uidvalidity", "uid", "mailindex", "section", "partial"] as const;
-/** RFC 5092's `bchar`. */
-const PATH_TEXT = /^[\w:@/&=.~!$'()*+,%-]*$/;
+/** RFC 5092's `bchar`, and the bytes that curl would first percent-encode. */
+const PATH_TEXT = /^[\w:@/&=.~!$'()*+,%\x80-\xff-]*$/;
 
 /** What an IMAP URL points at, decoded. */
 export type ImapTarget = Partial<
@@ -23,7 +23,7 @@ export function parseImapUrl({ path, query }: Pick<Url, "path" | "query">): Imap
   }
   if (!/^\d*$/.test(target.uidvalidity ?? "")) throw malformed();
   if (query && target.mailbox && !target.uid && !target.mailindex) {
-    target.search = decodeForCommand(query);
+    target.search = decodeForCommand(query.replaceAll("+", " "));
   }
   return target;
 }
