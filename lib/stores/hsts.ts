@@ -13,6 +13,8 @@ const HEADING = `# Your HSTS cache. https://curl.se/docs/hsts.html
 `;
 const LINE = /^[ \t]*(\.?)([^\s#."][^\s"]{0,2047})[ \t]+"([^"]{1,64})"/;
 const MAX_HOSTS = 10_000;
+/** No name in the DNS has more. A redirect can name a host with thousands, each one a look-up. */
+const MAX_LABELS = 127;
 
 /** The hosts that have asked to be reached over HTTPS only (RFC 6797). */
 export class HstsCache {
@@ -20,11 +22,13 @@ export class HstsCache {
 
   /** Whether the host must be reached over HTTPS. */
   covers(host: ByteString, now: number): boolean {
-    const labels = hostKey(host).split(".");
-    return labels.some((_, skipped) => {
-      const policy = this.#policies.get(labels.slice(skipped).join("."));
-      return policy && policy.expires > now && (skipped === 0 || policy.subdomains);
-    });
+    const current = (name: ByteString) => {
+      const policy = this.#policies.get(name);
+      return policy && policy.expires > now ? policy : undefined;
+    };
+    const parent = hostKey(host).split(".").slice(1).slice(-MAX_LABELS);
+    return current(hostKey(host)) !== undefined ||
+      parent.some((_, skipped) => current(parent.slice(skipped).join("."))?.subdomains);
   }
 
   /** Takes a `Strict-Transport-Security` value. Returns false when it is malformed. */

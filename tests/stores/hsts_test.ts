@@ -60,3 +60,10 @@ Deno.test("the HSTS cache keeps the newest 10,000 hosts", () => {
   for (let n = 0; n <= 10_000; n++) cache.learn(`h${n}.test`, "max-age=9", 0);
   assertEquals([cache.covers("h0.test", 0), cache.covers("h1.test", 0)], [false, true]);
 });
+
+Deno.test("a policy covers a subdomain with as many labels as a URL can have", () => {
+  const cache = new HstsCache();
+  cache.learn("a.test", "max-age=9; includeSubDomains", 0);
+  const covers = (parent: string) => cache.covers("x.".repeat(32_000) + parent, 0);
+  assertEquals([covers("a.test"), covers("b.test")], [true, false]);
+});
