@@ -120,6 +120,14 @@ Deno.test("-F sends a MIME mail with the -H headers", async () => {
   assertStringIncludes(server.messages[0], "\r\n\r\ndGV4dA==\r\n");
 });
 
+Deno.test("a part's own header takes the place of ours, even when it is empty", async () => {
+  await using server = serveSmtp();
+  const own = ["Content-Disposition:", "Content-Transfer-Encoding:"];
+  const part = `name=text;type=a/b;headers="${own[0]}";headers="${own[1]}"`;
+  await curl([server.url, ...ENVELOPE, "-F", part]);
+  assertEquals(server.messages[0].match(/^Content-(Disposition|Transfer).*/gm), own);
+});
+
 Deno.test("a line end in anything the user gives never reaches the SMTP server", async () => {
   await using server = serveSmtp();
   for (

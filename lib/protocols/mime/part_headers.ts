@@ -48,7 +48,8 @@ export function headerLines(
 ): ByteString[] {
   const lines = [];
   const { name, filename } = part;
-  if ((inForm || (name ?? filename) !== undefined) && !ownHeader(part, "content-disposition")) {
+  const lacks = (header: string) => ownHeader(part, header) === undefined;
+  if ((inForm || (name ?? filename) !== undefined) && lacks("content-disposition")) {
     let line = `Content-Disposition: ${inForm ? "form-data" : "attachment"}`;
     if (name !== undefined) line += `; name="${quoted(name, style)}"`;
     if (filename !== undefined) line += `; filename="${quoted(filename, style)}"`;
@@ -57,7 +58,7 @@ export function headerLines(
   if (contentType !== undefined) lines.push(`Content-Type: ${contentType}`);
   const eightBit = style.style === "mail" && contentType && part.content.kind !== "multipart";
   const encoding = part.encoder ?? (eightBit ? "8bit" : undefined);
-  if (encoding && !ownHeader(part, "content-transfer-encoding")) {
+  if (encoding && lacks("content-transfer-encoding")) {
     lines.push(`Content-Transfer-Encoding: ${lowerAscii(encoding)}`);
   }
   return [...lines, ...part.headers.filter((line) => !/^content-type:/i.test(line))];
