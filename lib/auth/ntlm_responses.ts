@@ -41,8 +41,7 @@ export function responsesV2(
   clientNonce: Uint8Array = randomBytes(8),
   time: number = Date.now(),
 ): NtlmResponses {
-  const upperUser = fromUnicode(textOf(user).toUpperCase());
-  const key = hmac("md5", ntHash(password), utf16(upperUser), utf16(domain));
+  const key = hmac("md5", ntHash(password), utf16(upperCase(user)), utf16(domain));
   const blob = new Uint8Array(28 + targetInfo.length + 4);
   blob.set([1, 1]);
   viewOf(blob).setBigUint64(8, BigInt(time + MILLISECONDS_FROM_1601_TO_1970) * 10_000n, true);
@@ -68,6 +67,12 @@ export function utf16(bytes: ByteString): Uint8Array {
 function textOf(bytes: ByteString): string {
   const text = toUnicode(bytes);
   return fromUnicode(text) === bytes ? text : bytes;
+}
+
+/** One letter for each, as servers have it: ß does not become SS. */
+function upperCase(bytes: ByteString): ByteString {
+  const upper = (letter: string) => letter.toUpperCase().length > 1 ? letter : letter.toUpperCase();
+  return fromUnicode(textOf(bytes).split("").map(upper).join(""));
 }
 
 function ntHash(password: ByteString): Uint8Array {

@@ -1,4 +1,4 @@
-import { assertEquals, assertMatch } from "@std/assert";
+import { assertEquals, assertMatch, assertNotEquals } from "@std/assert";
 import { NtlmFlag } from "../../lib/auth/ntlm.ts";
 import { responsesV1, responsesV2, utf16 } from "../../lib/auth/ntlm_responses.ts";
 import { concatBytes, fromUnicode, viewOf } from "../../lib/core/bytes.ts";
@@ -42,6 +42,15 @@ Deno.test("NTLMv2 gives the values of MS-NLMP's example", () => {
 
 Deno.test("names are read as UTF-8 where they are that, and else as Latin-1", () => {
   assertEquals([utf16(fromUnicode("é€")).toHex(), utf16("\xe9").toHex()], ["e900ac20", "e900"]);
+});
+
+Deno.test("NTLMv2 takes a user name to upper case letter by letter", () => {
+  const proof = (name: string) => {
+    const identity = { domain: "", user: fromUnicode(name), password: "p" };
+    return responsesV2(identity, NONCE, new Uint8Array(4), NONCE, 0).nt;
+  };
+  assertEquals(proof("größe"), proof("GRÖßE"));
+  assertNotEquals(proof("größe"), proof("GRÖSSE"));
 });
 
 Deno.test("--ntlm logs in a connection once, holding the body back until then", async () => {
