@@ -1,4 +1,4 @@
-import { type ByteString, percentDecode, splitOnce } from "../core/bytes.ts";
+import { type ByteString, hasControlBytes, percentDecode, splitOnce } from "../core/bytes.ts";
 import { CurlError, Exit } from "../core/errors.ts";
 import type { Credentials } from "../core/info.ts";
 import type { Transfer } from "../core/transfer.ts";
@@ -22,6 +22,9 @@ export async function credentialsFor(transfer: Transfer): Promise<Credentials | 
   if (netrc && !named && (netrc === "required" || login.password === undefined)) {
     const { netrcLogin } = await import("./netrc.ts");
     const found = netrcLogin(transfer, url.host, login.user || undefined);
+    if (!carriesAnyByte(url) && hasControlBytes((found?.user ?? "") + (found?.password ?? ""))) {
+      throw new CurlError(Exit.Read, "control code detected in .netrc credentials");
+    }
     login = {
       user: found?.user ?? login.user,
       password: found?.password ?? login.password,

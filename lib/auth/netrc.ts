@@ -1,5 +1,5 @@
-import { type ByteString, hasControlBytes, lowerAscii } from "../core/bytes.ts";
-import { CurlError, Exit, reasonOf } from "../core/errors.ts";
+import { type ByteString, lowerAscii } from "../core/bytes.ts";
+import { reasonOf } from "../core/errors.ts";
 import { readTextFile, statIfExists } from "../core/files.ts";
 import type { Settings } from "../core/settings/settings.ts";
 import type { Transfer } from "../core/transfer.ts";
@@ -32,12 +32,6 @@ export function netrcLogin(
     transfer.note(
       `Could not find host ${host} in the ${netrcFile ?? ".netrc"} file; using defaults`,
     );
-    return undefined;
-  }
-  // HTTP encodes a login. Other protocols put it in a command, which a line end would split.
-  const isEncoded = /^(http|ws)s?$/.test(transfer.url.scheme);
-  if (!isEncoded && hasControlBytes((login.user ?? "") + (login.password ?? ""))) {
-    throw new CurlError(Exit.Read, "control code detected in .netrc credentials");
   }
   return login;
 }
