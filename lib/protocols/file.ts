@@ -1,4 +1,4 @@
-import { type BodySource, fileSource, skipping, withCrlf } from "../core/body.ts";
+import type { BodySource } from "../core/body.ts";
 import { type ByteString, fromUnicode, percentDecode, toBytes } from "../core/bytes.ts";
 import { formatHttpDate } from "../core/dates.ts";
 import { asCurlError, CurlError, Exit, reasonOf } from "../core/errors.ts";
@@ -6,6 +6,9 @@ import { statIfExists, toPath, writeAll } from "../core/files.ts";
 import { pauseIfDue } from "../core/pause.ts";
 import { type ByteRange, parseByteRange } from "../core/range.ts";
 import type { Transfer } from "../core/transfer.ts";
+import { endedEarly, sendingFrom } from "./file_part.ts";
+
+const CHUNK_SIZE = 256 * 1024;
 
 /** `file://`: reads a file, lists a folder or writes an upload. */
 export function transferFile(transfer: Transfer): Promise<void> {
@@ -18,33 +21,29 @@ export function transferFile(transfer: Transfer): Promise<void> {
 }
 
 async function retrieve(path: ByteString, transfer: Transfer): Promise<void> {
-  const { info, settings } = transfer;
-  const { stat, source } = open(path, transfer);
-  info.fileSize = source?.size;
+  const { info, settings, url } = transfer;
+  const { stat, file } = await openToRead(path, url.path);
+  using _closing = file;
+  info.fileSize = file && stat.size;
   if (stat.mtime) info.fileTime = Math.floor(stat.mtime.getTime() / 1000);
   if (!settings.range && !transfer.meetsTimeCondition(info.fileTime)) return;
   describe(transfer);
   if (settings.headOnly) return;
-  if (!source) return list(path, transfer);
-
-  const { start, length } = wantedPart(transfer, source.size);
-  if (length !== undefined) transfer.expectDownload(length);
-  let left = length ?? Infinity;
-  for await (const chunk of source.chunks(start)) {
-    await transfer.deliver(chunk.subarray(0, Math.min(chunk.length, left)));
-    if ((left -= chunk.length) <= 0) break;
-    await pauseIfDue();
+  try {
+    await (file ? read(file, stat, transfer) : list(path, transfer));
+  } catch (error) {
+    throw asCurlError(error, Exit.Read, `Could not read ${url.path}`);
   }
 }
 
-/** A folder has no source. */
-function open(path: ByteString, { url }: Transfer): { stat: Deno.FileInfo; source?: BodySource } {
+/** A folder is not opened. */
+async function openToRead(path: ByteString, shown: ByteString) {
   try {
     const stat = Deno.statSync(toPath(path));
-    return { stat, source: stat.isDirectory ? undefined : fileSource(path) };
+    return { stat, file: stat.isDirectory ? undefined : await Deno.open(toPath(path)) };
   } catch (error) {
     const reason = error instanceof Deno.errors.NotFound ? "" : `: ${reasonOf(error)}`;
-    throw new CurlError(Exit.FileRead, `Could not open file ${url.path}${reason}`);
+    throw new CurlError(Exit.FileRead, `Could not open file ${shown}${reason}`);
   }
 }
 
@@ -57,46 +56,61 @@ function describe(transfer: Transfer): void {
   for (const line of [...lines, ""]) transfer.receivedHeader(line + "\r\n", "file");
 }
 
-function wantedPart({ settings, request }: Transfer, size: number | undefined): ByteRange {
+async function read(file: Deno.FsFile, stat: Deno.FileInfo, transfer: Transfer): Promise<void> {
+  const { start, length } = wantedRange(transfer, stat.size);
+  // Pipes, devices and files under /proc have a size of zero whatever they hold.
+  let left = Math.min(length ?? Infinity, (stat.size || Infinity) - start);
+  if (stat.size > 0) transfer.expectDownload(left);
+  if (start > 0) file.seekSync(start, Deno.SeekMode.Start);
+  const buffer = new Uint8Array(Math.min(CHUNK_SIZE, left));
+  while (left > 0) {
+    const room = buffer.subarray(0, Math.min(buffer.length, left));
+    const count = stat.isFile ? file.readSync(room) : await file.read(room);
+    if (count === null) break;
+    left -= count;
+    await transfer.deliver(room.subarray(0, count));
+    await pauseIfDue();
+  }
+  // Files under /sys always hold less than their size, so only one that has shrunk is cut short.
+  if (left > 0 && file.statSync().size < stat.size) throw endedEarly(left);
+}
+
+function wantedRange({ settings, request }: Transfer, size: number): ByteRange {
   const range: ByteRange = settings.range
     ? parseByteRange(settings.range)
     : { start: request.resumeFrom === "auto" ? 0 : request.resumeFrom };
-  if (size === undefined) {
-    if (range.start < 0) throw new CurlError(Exit.Read, "cannot get the size of file.");
-    return range;
+  const start = range.start < 0 ? size + range.start : range.start;
+  if (start < 0 || start > size) {
+    throw new CurlError(Exit.BadResume, "failed to resume file:// transfer");
   }
-  const start = range.start < 0 ? Math.max(0, size + range.start) : range.start;
-  if (start > size) throw new CurlError(Exit.BadResume, "failed to resume file:// transfer");
-  return { start, length: Math.min(range.length ?? Infinity, size - start) };
+  return { ...range, start };
 }
 
 async function list(path: ByteString, transfer: Transfer): Promise<void> {
-  try {
-    for await (const { name } of Deno.readDir(toPath(path))) {
-      if (!name.startsWith(".")) await transfer.deliver(toBytes(fromUnicode(name) + "\n"));
-    }
-  } catch (error) {
-    throw asCurlError(error, Exit.Read, `Could not list ${path}`);
+  for await (const { name } of Deno.readDir(toPath(path))) {
+    if (!name.startsWith(".")) await transfer.deliver(toBytes(fromUnicode(name) + "\n"));
   }
 }
 
 async function store(upload: BodySource, path: ByteString, transfer: Transfer): Promise<void> {
   const { settings, request: { resumeFrom } } = transfer;
   const offset = resumeFrom === "auto" ? statIfExists(path)?.size ?? 0 : resumeFrom;
-  const append = offset > 0 || settings.append;
+  const append = offset > 0 || !!settings.append;
+  using file = await openToWrite(path, append, settings.createFileMode);
   try {
-    using file = await Deno.open(toPath(path), {
-      write: true,
-      create: true,
-      append,
-      truncate: !append,
-      mode: settings.createFileMode ?? 0o644,
-    });
-    const rest = skipping(upload, offset);
-    for await (const chunk of transfer.sending(settings.crlf ? withCrlf(rest) : rest)) {
+    for await (const chunk of sendingFrom(transfer, upload, offset)) {
       writeAll(file, chunk);
       await pauseIfDue();
     }
+  } catch (error) {
+    throw asCurlError(error, Exit.Send, `Failed to write ${path}`);
+  }
+}
+
+async function openToWrite(path: ByteString, append: boolean, mode = 0o644): Promise<Deno.FsFile> {
+  try {
+    const options = { write: true, create: true, append, truncate: !append, mode };
+    return await Deno.open(toPath(path), options);
   } catch (error) {
     throw asCurlError(error, Exit.Write, `cannot open ${path} for writing`);
   }

@@ -1,3 +1,4 @@
+import { type BodySource, skipping, withCrlf } from "../core/body.ts";
 import { CurlError, Exit, type ExitCode } from "../core/errors.ts";
 import { parseByteRange } from "../core/range.ts";
 import type { Transfer } from "../core/transfer.ts";
@@ -19,10 +20,20 @@ export function wantedPart(
   }
   if (!settings.range) return { start: 0, end: size };
   const { start, length = Infinity } = parseByteRange(settings.range);
-  if (start >= size) throw beyondEnd(Exit.Range, start, size);
+  if (start > 0 && start >= size) throw beyondEnd(Exit.Range, start, size);
   if (start >= 0) return { start, end: Math.min(size, start + length) };
   if (size === Infinity) throw new CurlError(Exit.Range, "The range needs the file's size");
   return { start: Math.max(0, size + start), end: size };
+}
+
+/** The chunks of an upload from `offset` on, with the line ends that `--crlf` asks for. */
+export function sendingFrom(
+  transfer: Transfer,
+  upload: BodySource,
+  offset: number,
+): AsyncIterable<Uint8Array> {
+  const rest = skipping(upload, offset);
+  return transfer.sending(transfer.settings.crlf ? withCrlf(rest) : rest);
 }
 
 function beyondEnd(code: ExitCode, offset: number, size: number): CurlError {

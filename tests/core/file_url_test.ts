@@ -1,5 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { curl, tempFolder } from "../support/curl.ts";
+import { curl, spawnCurl, tempFolder } from "../support/curl.ts";
 
 Deno.test("file:// reads a whole file, a range or the rest", async () => {
   using folder = tempFolder();
@@ -11,6 +11,7 @@ Deno.test("file:// reads a whole file, a range or the rest", async () => {
   assertEquals(await read(), "0123456789");
   assertEquals(await read("-r", "2-4"), "234");
   assertEquals(await read("-r", "-3"), "789");
+  assertEquals(await read("-r", "-11"), 36);
   assertEquals(await read("-C", "8"), "89");
   assertEquals(await read("-C", "11"), 36);
   assertEquals(await read("-z", "1 Jan 2100"), "");
@@ -39,4 +40,34 @@ Deno.test("file:// stores and appends an upload, with --create-file-mode", async
   await curl([...args, "--append"], { stdin: "two" });
   assertEquals(folder.read("new"), "onetwo");
   assertEquals(Deno.statSync(`${folder.path}/new`).mode & 0o777, 0o600);
+});
+
+Deno.test("file:// reads files whose size says nothing, and pipes", async () => {
+  using folder = tempFolder();
+  Deno.symlinkSync("/proc/version", `${folder.path}/link`);
+  for (const path of [`${folder.path}/link`, "/sys/devices/system/cpu/possible"]) {
+    const { code, stdout } = await curl(["-s", "file://" + path]);
+    assertEquals([code, stdout], [0, Deno.readTextFileSync(path)]);
+  }
+  const wrapper = ["sh", "-c", 'echo piped | "$@"', "sh"];
+  assertEquals((await curl(["-s", "file:///dev/stdin"], { wrapper })).stdout, "piped\n");
+});
+
+Deno.test("a file that shrinks while it is read is exit 18", async () => {
+  using folder = tempFolder();
+  const path = folder.write("file", "");
+  Deno.truncateSync(path, 1 << 30);
+  const child = spawnCurl(["-s", "file://" + path]);
+  const output = child.stdout.getReader();
+  await output.read();
+  Deno.truncateSync(path);
+  while (!(await output.read()).done);
+  await Promise.all([child.stdin.close(), child.stderr.cancel()]);
+  assertEquals((await child.status).code, 18);
+});
+
+Deno.test("a file:// upload is exit 23 when it cannot start, and 55 on a full disk", async () => {
+  for (const [path, code] of [["/dev/null/file", 23], ["/dev/full", 55]]) {
+    assertEquals((await curl(["-s", "-T", "-", "file://" + path], { stdin: "x" })).code, code);
+  }
 });

@@ -80,3 +80,19 @@ Deno.test("a fault in the SSH handshake ends cleanly", async () => {
   const args = (port) => [...LOGIN, `sftp://127.0.0.1:${port}/file`];
   await assertSurvivesFaults(server.port, args, { maxSteps: 4 });
 });
+
+Deno.test("the start or the tail of an empty file is empty", async () => {
+  await using server = await serveSsh({ content: "" });
+  for (const range of ["0-9", "-9"]) {
+    const urls = ["sftp", "scp"].map((scheme) => `${scheme}://${server.host}/file`);
+    const { stdout, stderr } = await curl([...LOGIN, "-r", range, ...urls]);
+    assertEquals([stdout, stderr], ["", ""]);
+  }
+});
+
+Deno.test("an SFTP file that reports no size can be resumed, but has no known tail", async () => {
+  await using server = await serveSsh({ size: 0 });
+  const url = `sftp://${server.host}/file`;
+  assertEquals((await curl([...LOGIN, "-C", "3", url])).stdout, "tent");
+  assertEquals((await curl([...LOGIN, "-r", "-3", url])).code, 33);
+});

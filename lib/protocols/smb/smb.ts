@@ -1,4 +1,4 @@
-import { type BodySource, skipping, withCrlf } from "../../core/body.ts";
+import type { BodySource } from "../../core/body.ts";
 import type { ByteString } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
 import type { Credentials } from "../../core/info.ts";
@@ -7,10 +7,10 @@ import type { Transfer } from "../../core/transfer.ts";
 import { decodeForCommand, type Url } from "../../core/url.ts";
 import type { Connection } from "../../net/connection.ts";
 import { withinConnectTimeout } from "../connect_timeout.ts";
+import { endedEarly, sendingFrom, wantedPart } from "../file_part.ts";
 import { IdleConnection } from "../idle_connection.ts";
 import type { Protocol } from "../protocol.ts";
 import { firstRequest } from "../reuse.ts";
-import { endedEarly, wantedPart } from "../file_part.ts";
 import type { RemoteFile, Share } from "./dialect.ts";
 import { firstMessage, isSmb1, Smb1Share } from "./smb1.ts";
 import { Smb2Share } from "./smb2.ts";
@@ -92,9 +92,8 @@ async function fetch(file: RemoteFile, transfer: Transfer): Promise<void> {
 async function send(upload: BodySource, file: RemoteFile, transfer: Transfer): Promise<void> {
   const { settings, request: { resumeFrom } } = transfer;
   const skipped = resumeFrom === "auto" ? file.size : resumeFrom;
-  const rest = skipping(upload, skipped);
   let offset = settings.append ? file.size : skipped;
-  for await (let bytes of transfer.sending(settings.crlf ? withCrlf(rest) : rest)) {
+  for await (let bytes of sendingFrom(transfer, upload, skipped)) {
     while (bytes.length > 0) {
       const written = await file.write(offset, bytes);
       if (written === 0 || written > bytes.length) throw malformed();

@@ -26,10 +26,9 @@ export async function download(
   transfer.info.fileSize = facts?.size;
   transfer.info.fileTime = facts?.mtime;
   if (!transfer.meetsTimeCondition(facts?.mtime)) return;
-  // Files under /proc have a size of zero whatever they hold.
-  const size = facts?.size || Infinity;
+  const size = facts?.size || await sizeOfUnsized(transfer, session, file);
   const sized = size !== Infinity;
-  const part = wantedPart(transfer, transfer.request.resumeFrom ? facts?.size ?? size : size);
+  const part = wantedPart(transfer, size);
   if (sized) transfer.expectDownload(part.end - part.start);
   transfer.mark("preTransfer");
   if (transfer.settings.headOnly) return;
@@ -39,6 +38,19 @@ export async function download(
     await transfer.deliver(block);
   }
   if (sized && reached < part.end) throw endedEarly(part.end - reached);
+}
+
+/**
+ * Pipes and files under /proc have a size of zero whatever they hold, so they are read to their end.
+ * Where the size decides, a first byte tells them from an empty file.
+ */
+async function sizeOfUnsized(
+  { request, settings }: Transfer,
+  session: SftpSession,
+  file: Handle,
+): Promise<number> {
+  if (!request.resumeFrom && !settings.range?.startsWith("-")) return Infinity;
+  return await fill(session, file, Buffer.alloc(1), 0) === 0 ? 0 : Infinity;
 }
 
 /** The part's bytes in order, with several requests under way so that no round trip is waited for. */

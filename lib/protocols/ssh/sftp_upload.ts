@@ -1,5 +1,6 @@
-import { type BodySource, skipping, withCrlf } from "../../core/body.ts";
+import type { BodySource } from "../../core/body.ts";
 import type { Transfer } from "../../core/transfer.ts";
+import { sendingFrom } from "../file_part.ts";
 import { asBuffer } from "./buffers.ts";
 import { type Handle, SftpRefusal, type SftpSession, unlessRefused } from "./sftp_session.ts";
 import type { Attributes } from "./ssh2.ts";
@@ -18,21 +19,15 @@ export async function upload(
   path: string,
   source: BodySource,
 ): Promise<void> {
-  const { append, crlf } = transfer.settings;
+  const { append } = transfer.settings;
   const { resumeFrom } = transfer.request;
   const present = append || resumeFrom === "auto" ? await sizeOf(session, path) : 0;
   const offset = resumeFrom === "auto" ? present : resumeFrom;
   const flags = append ? WRITE | CREATE | APPEND : offset ? WRITE : WRITE | CREATE | TRUNCATE;
   await using file = await create(transfer, session, path, flags);
-  const rest = skipping(source, offset);
   transfer.mark("preTransfer");
   // Not every server heeds the append flag, so the position is right without it too.
-  await writeAll(
-    session,
-    file,
-    transfer.sending(crlf ? withCrlf(rest) : rest),
-    append ? present : offset,
-  );
+  await writeAll(session, file, sendingFrom(transfer, source, offset), append ? present : offset);
   await file.close(FAILED);
   transfer.mark("postTransfer");
 }
