@@ -2,13 +2,14 @@ import { HttpAuth } from "../auth/http_auth.ts";
 import type { ByteString } from "../core/bytes.ts";
 import { CurlError, Exit } from "../core/errors.ts";
 import type { Header } from "../core/events.ts";
-import { headerValues, HeadParser } from "../core/http/head_parser.ts";
+import { checkTransferHeaders, headerValues, HeadParser } from "../core/http/head_parser.ts";
 import { UserHeaders } from "../core/http/user_headers.ts";
 import type { Transfer } from "../core/transfer.ts";
 import { CURL_VERSION } from "../core/version.ts";
 import type { Connection } from "../net/connection.ts";
 import { Framing } from "./http/framing.ts";
 import { readSized } from "./http/http1_body.ts";
+import { describeRedirect, redirectTarget } from "./http/redirect.ts";
 import { returnedError } from "./http/response.ts";
 import { IdleConnection } from "./idle_connection.ts";
 import type { Protocol } from "./protocol.ts";
@@ -22,14 +23,15 @@ interface Response {
 
 /** Sends `OPTIONS *`, the one RTSP request that curl's command makes. */
 export const perform: Protocol = async (transfer, { network }, route) => {
-  const { url, settings, credentials } = transfer;
+  const { url, settings, credentials, info } = transfer;
   const userLines = allowedUserLines(transfer);
   const auth = new HttpAuth(transfer, { target: "server", host: url.host, credentials });
+  const key = route.key + (auth.connectionBound ? JSON.stringify([credentials]) : "");
+  const request = { method: "OPTIONS", target: "*", url, userHeaders: settings.headers };
   let sessionId: ByteString | undefined;
   for (let sequence = 1;; sequence++) {
-    const request = { method: "OPTIONS", target: "*", url, userHeaders: settings.headers };
     const [link, { status, headers, framing }] = await firstRequest(transfer, {
-      idle: network.pool.take<IdleConnection>(route.key, transfer),
+      idle: network.pool.take<IdleConnection>(key, transfer),
       connect: async () => new IdleConnection(await network.connect(transfer, route)),
       async ask({ connection }, heard) {
         const lines = [
@@ -42,24 +44,22 @@ export const perform: Protocol = async (transfer, { network }, route) => {
         return await exchange(connection, lines, transfer, heard);
       },
     });
-    const { connection } = link;
+    const again = await auth.respond(status, headers, link.connection);
+    if (!again && status >= 400 && settings.http.fail) throw returnedError(status);
     checkSequence(headers, sequence);
     sessionId = checkSession(headers, sessionId);
-    const again = await auth.respond(status, headers, connection);
-    const fail = !again && status >= 400 ? settings.http.fail : undefined;
-    if (fail === "no-body") throw returnedError(status);
-    await readSized(
-      connection,
-      framing.size ?? 0,
-      (bytes) => again ? undefined : transfer.deliver(bytes),
-    );
-    if (framing.keepAlive) network.pool.put(route.key, link, transfer);
-    if (fail) throw returnedError(status);
-    if (!again) return;
+    // As in curl, the answer to OPTIONS has no body to output.
+    await readSized(link.connection, framing.size ?? 0, () => {});
+    if (framing.keepAlive) network.pool.put(key, link, transfer);
+    if (again) continue;
+    const [location] = status >= 300 && status < 400 ? headerValues(headers, "location") : [];
+    if (location && settings.http.follow) return redirectTarget(transfer, location);
+    if (location) info.redirectUrl = describeRedirect(transfer, location);
+    return;
   }
 };
 
-function allowedUserLines({ settings }: Transfer): ByteString[] {
+function allowedUserLines({ settings, trusted }: Transfer): ByteString[] {
   const user = UserHeaders.of(settings.headers);
   if (user.has("cseq")) {
     throw new CurlError(Exit.RtspCseq, "CSeq cannot be set as a custom header.");
@@ -67,11 +67,13 @@ function allowedUserLines({ settings }: Transfer): ByteString[] {
   if (user.has("session")) {
     throw new CurlError(Exit.BadArgument, "Session ID cannot be set as a custom header.");
   }
-  return user.all.flatMap(({ line }) => line ?? []);
+  return user.all
+    .filter(({ name }) => trusted || (name !== "authorization" && name !== "cookie"))
+    .flatMap(({ line }) => line ?? []);
 }
 
-function ownLines({ settings: { headers, http } }: Transfer): ByteString[] {
-  const own = { "Referer": http.referer, "User-Agent": http.userAgent ?? `curl/${CURL_VERSION}` };
+function ownLines({ info, settings: { headers, http } }: Transfer): ByteString[] {
+  const own = { "Referer": info.referer, "User-Agent": http.userAgent ?? `curl/${CURL_VERSION}` };
   return Object.entries(own)
     .filter(([name, value]) => value && !UserHeaders.of(headers).has(name.toLowerCase()))
     .map(([name, value]) => `${name}: ${value}`);
@@ -84,15 +86,30 @@ async function exchange(
   heard: () => void,
 ): Promise<Response> {
   const request = ["OPTIONS * RTSP/1.0", ...lines, "", ""].join("\r\n");
+  const { info } = transfer;
+  if (info.headers.length > 0) info.request++;
   transfer.mark("preTransfer");
   transfer.sentHeader(request);
   await connection.writeText(request);
-  const framing = new Framing(false, "sent", transfer.settings, false);
+  for (;;) {
+    const response = await readHead(connection, transfer, heard);
+    checkTransferHeaders(info.headerBytes);
+    if (response.status >= 200) return response;
+  }
+}
+
+async function readHead(
+  connection: Connection,
+  transfer: Transfer,
+  heard: () => void,
+): Promise<Response> {
+  const { info, settings } = transfer;
+  const framing = new Framing(false, "sent", settings, false);
   const parser: HeadParser = new HeadParser((line, header) => {
-    transfer.info.responseCode = parser.statusLine!.status;
+    info.responseCode = parser.statusLine!.status;
     if (header) {
       framing.add(header);
-      transfer.info.headers.push({ ...header, request: 0 });
+      info.headers.push({ ...header, request: info.request });
     }
     transfer.receivedHeader(line, "response");
   }, "RTSP");
@@ -107,6 +124,7 @@ async function exchange(
     connection.unread(parser.push(bytes));
     if (parser.foreign) throw new CurlError(Exit.WeirdServerReply, "Invalid RTSP status line");
   }
+  info.contentType = headerValues(parser.headers, "content-type").at(-1);
   return { status: parser.statusLine!.status, headers: parser.headers, framing };
 }
 
