@@ -1,7 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { aesCmac } from "../../lib/protocols/smb/signing.ts";
 import { curl } from "../support/curl.ts";
-import { serve } from "../support/server.ts";
+import { type Peer, serve } from "../support/server.ts";
 
 Deno.test("AES-CMAC gives the examples of RFC 4493", () => {
   const key = Uint8Array.fromHex("2b7e151628aed2a6abf7158809cf4f3c");
@@ -28,4 +28,42 @@ Deno.test("nonsense and an oversized message are refused", async () => {
     await using server = serve(async (peer) => (await peer.send(reply), peer.rest()));
     assertEquals((await curl(["-s", `smb://a:b@${server.host}/s/a`])).code, code);
   }
+});
+
+const [CLOSE, READ] = [0x04, 0x2e];
+
+async function nextSmb1Command(peer: Peer) {
+  const length = (await peer.take(4)).charCodeAt(3);
+  return (await peer.take(length)).charCodeAt(4);
+}
+
+/** Grants every SMB 1 request, up to the closing of a file that holds "hi". */
+async function serveOneFile(peer: Peer) {
+  for (let command; command !== CLOSE;) {
+    command = await nextSmb1Command(peer);
+    const reply = new Uint8Array(4 + 102);
+    reply.set([0, 0, 0, 102, 0xff, 0x53, 0x4d, 0x42, command]);
+    const words = reply.subarray(4 + 33);
+    // The data's length and offset in a read, and the file's size in an open.
+    if (command === READ) words.set([2, 0, 100], 10);
+    words[55] = 2;
+    reply.set([0x68, 0x69], 4 + 100);
+    await peer.send(reply);
+  }
+}
+
+Deno.test("a kept SMB connection that dies at the next request is replaced", async () => {
+  await using server = serve(async (peer) => {
+    await serveOneFile(peer);
+    await nextSmb1Command(peer);
+  });
+  const url = `smb://a:b@${server.host}/s/a`;
+  const { code, stdout } = await curl(["-s", url, url]);
+  assertEquals([code, stdout, server.connections], [0, "hihi", 2]);
+});
+
+Deno.test("a new SMB connection that dies is not tried again", async () => {
+  await using server = serve(nextSmb1Command);
+  const { code } = await curl(["-s", `smb://a:b@${server.host}/s/a`]);
+  assertEquals([code, server.connections], [56, 1]);
 });

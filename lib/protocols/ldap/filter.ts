@@ -15,11 +15,14 @@ export function encodeFilter(text: ByteString): Uint8Array {
 
   function filter(depth: number): Uint8Array {
     if (source[at++] !== "(" || depth > MAX_BER_DEPTH) throw badFilter();
+    while (source[at] === " ") at++;
     const operator = source[at];
     if (!Object.hasOwn(GROUPS, operator)) {
-      const end = source.indexOf(")", at);
-      if (end < 0) throw badFilter();
-      return encodeItem(source.slice(at, (at = end + 1) - 1));
+      const start = at;
+      for (; source[at] !== ")"; at += source[at] === "\\" ? 2 : 1) {
+        if (at >= source.length || source[at] === "(") throw badFilter();
+      }
+      return encodeItem(source.slice(start, at++));
     }
     const members = [];
     for (at++; source[at] !== ")";) {
@@ -37,44 +40,45 @@ export function encodeFilter(text: ByteString): Uint8Array {
 }
 
 function encodeItem(item: ByteString): Uint8Array {
-  const [, subject, operator, value] = /^([\w.;:-]*?)([:<>~]?)=([^(]*)$/.exec(item) ?? [];
+  const [, subject, operator, value] = /^([\w.;:-]*?)([:<>~]?)=(.*)$/s.exec(item) ?? [];
   if (operator === ":") return encodeExtensible(subject, value);
   if (!subject || subject.includes(":")) throw badFilter();
   const attribute = encodeBer(Tag.OctetString, subject);
-  if (operator || !value.includes("*")) {
-    return encodeBer(
-      COMPARISONS[operator],
-      attribute,
-      encodeBer(Tag.OctetString, unescaped(value)),
-    );
+  const pieces = splitAtStars(value);
+  if (pieces.length === 1) {
+    return encodeBer(COMPARISONS[operator], attribute, encodeBer(Tag.OctetString, pieces[0]));
   }
+  if (operator || pieces.slice(1, -1).includes("")) throw badFilter();
   if (value === "*") return encodeBer(PRESENT, subject);
-  if (value.includes("**")) throw badFilter();
-  const pieces = value.split("*").flatMap((piece, index, all) => {
-    const position = index === 0 ? 0x80 : index < all.length - 1 ? 0x81 : 0x82;
-    return piece ? [encodeBer(position, unescaped(piece))] : [];
+  const parts = pieces.flatMap((piece, index) => {
+    const position = index === 0 ? 0x80 : index < pieces.length - 1 ? 0x81 : 0x82;
+    return piece ? [encodeBer(position, piece)] : [];
   });
-  return encodeBer(SUBSTRINGS, attribute, encodeBer(Tag.Sequence, ...pieces));
+  return encodeBer(SUBSTRINGS, attribute, encodeBer(Tag.Sequence, ...parts));
 }
 
 function encodeExtensible(subject: ByteString, value: ByteString): Uint8Array {
   const [, attribute, dn, rule] = /^([^:]*)(:dn)?(?::([^:]+))?$/i.exec(subject) ?? [];
-  if (!attribute && !rule) throw badFilter();
+  const pieces = splitAtStars(value);
+  if ((!attribute && !rule) || pieces.length > 1) throw badFilter();
   return encodeBer(
     EXTENSIBLE,
     rule ? encodeBer(0x81, rule) : "",
     attribute ? encodeBer(0x82, attribute) : "",
-    encodeBer(0x83, unescaped(value)),
+    encodeBer(0x83, pieces[0]),
     dn ? encodeBer(0x84, "\xff") : "",
   );
 }
 
-/** Takes `\2a`, and the older `\*`. */
-function unescaped(value: ByteString): ByteString {
-  return value.replace(/\\([\da-f]{2}|[*\\])|[*\\]/gi, (_, escape?: string) => {
-    if (!escape) throw badFilter();
-    return escape.length === 2 ? percentDecode("%" + escape) : escape;
-  });
+/** The texts between a value's wildcards. An escape is `\2a`, or the older `\*`. */
+function splitAtStars(value: ByteString): ByteString[] {
+  const pieces = [""];
+  for (const [token, hex, literal] of value.matchAll(/\\([\da-f]{2})|\\([*()\\])|./gis)) {
+    if (token === "\\") throw badFilter();
+    if (token === "*") pieces.push("");
+    else pieces[pieces.length - 1] += hex ? percentDecode("%" + hex) : literal ?? token;
+  }
+  return pieces;
 }
 
 function badFilter(): CurlError {

@@ -30,7 +30,7 @@ export function searchRequest({ path, query = "" }: Pick<Url, "path" | "query">)
   if (excess !== undefined) throw badUrl("bad URL");
   // RFC 4516: a URL with a critical extension that we do not know must not be used.
   if (/(^|,)(!|%21)/.test(extensions)) throw badUrl("unsupported critical extension");
-  const names = attributes.split(",").filter(Boolean).map(percentDecode);
+  const names = percentDecode(attributes).split(",").filter(Boolean);
   return encodeBer(
     SEARCH_REQUEST,
     encodeBer(Tag.OctetString, percentDecode(path.slice(1))),
@@ -67,7 +67,7 @@ export function formatEntry({ dn, attributes }: Entry): ByteString {
     }
     const binary = /.;binary$/.test(name);
     for (const value of values) {
-      text += field("\t" + name, value, binary || /^ | $|[^ -~]/.test(value));
+      text += field("\t" + name, value, binary || /^[ \t]|[ \t]$|[^\t -~]/.test(value));
     }
     text += values.length > 0 ? "\n" : `\t${name}:\n`;
   }
