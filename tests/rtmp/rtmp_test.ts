@@ -36,7 +36,20 @@ Deno.test("nonsense, and messages past the limits, are refused", async () => {
     [HANDSHAKE + message(20, toBytes("\x03\0\x01a".repeat(40))), 8],
     [HANDSHAKE + message(20, new Uint8Array(2 ** 20 + 1)), 100],
     [HANDSHAKE + ["\x03", "\x04", "\x05"].map(huge).join(""), 100],
+    [OPENING + message(22, encodeTag({ type: 9, time: 0, body: toBytes("v") }).slice(0, -5)), 8],
     [HANDSHAKE + command("_error", 1, null, { code: "NetConnection.Connect.Rejected" }), 9],
   ];
   for (const [script, code] of cases) assertEquals((await play(script)).code, code);
+});
+
+Deno.test("a refusal that comes after the last published byte is a failure", async () => {
+  await using server = serve(async (peer) => {
+    await peer.send(OPENING + command("onStatus", 0, null, { code: "NetStream.Publish.Start" }));
+    await peer.until("deleteStream");
+    const status = { level: "error", code: "NetStream.Record.NoAccess" };
+    await peer.send(command("onStatus", 0, null, status));
+    await peer.rest();
+  });
+  const args = ["-s", "-T", "-", `rtmp://${server.host}/app/stream`];
+  assertEquals((await curl(args, { stdin: FLV_HEADER })).code, 9);
 });

@@ -27,6 +27,9 @@ export interface Command {
   readonly code: ByteString;
 }
 
+/** The server has reported a failure. */
+export class RtmpRefusal extends CurlError {}
+
 /** An RTMP connection: messages in and out, with pings and acknowledgements seen to. */
 export class RtmpClient {
   #stream: BufferedStream;
@@ -81,6 +84,10 @@ export class RtmpClient {
     return this.#writing = this.#writing.then(() => this.#stream.write(bytes));
   }
 
+  closeWrite(): Promise<void> {
+    return this.#writing = this.#writing.then(() => this.#stream.closeWrite());
+  }
+
   /** The next message, or undefined once the server has closed the connection. */
   async receive(): Promise<RtmpMessage | undefined> {
     for (;;) {
@@ -112,7 +119,7 @@ export class RtmpClient {
     if (code) this.#transfer.note(`RTMP status ${code}`);
     if (name !== "_error" && status?.level !== "error") return { name, call, result, code };
     const exit = /NotFound/.test(code) ? Exit.RemoteFileNotFound : Exit.AccessDenied;
-    throw new CurlError(exit, `The RTMP server refused: ${code || "no reason given"}`);
+    throw new RtmpRefusal(exit, `The RTMP server refused: ${code || "no reason given"}`);
   }
 
   #command(streamId: number, name: string, call: number, values: AmfValue[]): Promise<void> {

@@ -9,7 +9,7 @@ import { withinConnectTimeout } from "../connect_timeout.ts";
 import type { Protocol } from "../protocol.ts";
 import { decodeAmf, encodeAmf } from "./amf.ts";
 import { bigEndian, MessageType, readBigEndian, type RtmpMessage } from "./chunks.ts";
-import { closedEarly, RtmpClient, UserEvent } from "./client.ts";
+import { closedEarly, RtmpClient, RtmpRefusal, UserEvent } from "./client.ts";
 import { encodeTag, FLV_HEADER, FlvReader, type FlvTag } from "./flv.ts";
 
 /** Asks for a recording as fast as the server can send it. */
@@ -37,11 +37,9 @@ export const perform: Protocol = async (transfer, { network }, route) => {
     throw new CurlError(Exit.WeirdServerReply, "Bad RTMP stream ID");
   }
   transfer.mark("preTransfer");
-  if (!upload) return play(client, streamId, name, transfer);
-
-  const { watching } = await publish(client, streamId, name, upload, transfer);
-  await connection.closeWrite();
-  await Promise.race([watching, transfer.sleep(GOODBYE_TIME)]);
+  await (upload
+    ? publish(client, streamId, name, upload, transfer)
+    : play(client, streamId, name, transfer));
 };
 
 /** The application is the first folder, or the first two of three, as other RTMP clients have it. */
@@ -81,10 +79,12 @@ function* tagsIn(message: RtmpMessage): Iterable<FlvTag> {
   const { type, body, time } = message;
   if (type === MessageType.Aggregate) {
     let shift;
-    for (const tag of new FlvReader(false).push(body)) {
+    const reader = new FlvReader(false);
+    for (const tag of reader.push(body)) {
       shift ??= time - tag.time;
       yield { ...tag, time: tag.time + shift >>> 0 };
     }
+    if (!reader.betweenTags) throw new CurlError(Exit.WeirdServerReply, "Malformed RTMP aggregate");
   } else if (type === MessageType.Data) {
     if (!NOT_MEDIA.some((name) => name === decodeAmf(body).next().value)) yield message;
   } else if ((type === MessageType.Audio || type === MessageType.Video) && body.length > 0) {
@@ -92,14 +92,13 @@ function* tagsIn(message: RtmpMessage): Iterable<FlvTag> {
   }
 }
 
-/** `watching` ends when the server hangs up. */
 async function publish(
   client: RtmpClient,
   streamId: number,
   name: ByteString,
   upload: BodySource,
   transfer: Transfer,
-): Promise<{ watching: Promise<void> }> {
+): Promise<void> {
   await client.notify(streamId, "publish", name, "live");
   if (!await awaitStatus(client, "NetStream.Publish.Start")) throw closedEarly();
   let failure: unknown;
@@ -117,7 +116,10 @@ async function publish(
   if (!reader.betweenTags) throw new CurlError(Exit.Read, "The file to publish is not a whole FLV");
   if (failure) throw failure;
   await client.notify(0, "deleteStream", streamId);
-  return { watching };
+  await client.closeWrite();
+  await Promise.race([watching, transfer.sleep(GOODBYE_TIME)]);
+  // Servers hang up in many ways now, but a short file's refusal can come only this late.
+  if (failure instanceof RtmpRefusal) throw failure;
 }
 
 /** Reads on until the status comes (true) or the connection ends (false). */
