@@ -34,7 +34,7 @@ export const perform: Protocol = async (transfer, session, route) => {
 };
 
 /** The command for `/d:word:database`, `/m:word:database:strategy`, or any other `/verb:args`. */
-export function dictCommand(path: ByteString): ByteString {
+function dictCommand(path: ByteString): ByteString {
   const fields = decodeForCommand(path).slice(1).split(":");
   const [verb, word, database, strategy] = fields;
   if (word !== undefined) {

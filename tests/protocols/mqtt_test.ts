@@ -78,3 +78,8 @@ Deno.test("MQTT survives a fault at every step", async () => {
   await using server = serveMqtt([CONNACK, SUBACK + MESSAGE + DISCONNECT]);
   await assertSurvivesFaults(server.port, (port) => [`mqtt://127.0.0.1:${port}/t`]);
 });
+
+Deno.test("--connect-timeout covers the wait for CONNACK", async () => {
+  await using server = serve((peer) => peer.rest());
+  assertEquals((await curl(["--connect-timeout", "0.3", `mqtt://${server.host}/t`])).code, 28);
+});

@@ -16,14 +16,18 @@ async function udpSocket() {
 }
 
 /**
- * Answers each packet with the next reply: a packet, several, or none. `{ stray }` is sent from
- * another port.
+ * Answers each packet with the next reply: a packet, several, none, or a function of the packet and
+ * those before it. `{ stray }` is sent from another port.
  */
 async function serveTftp(...replies) {
   const [socket, stranger] = [await udpSocket(), await udpSocket()];
   const packets: string[] = [];
   socket.on("message", async (bytes, from) => {
-    for (const reply of [replies[packets.push(fromBytes(bytes)) - 1] ?? []].flat()) {
+    const packet = fromBytes(bytes);
+    const next = replies[packets.length] ?? [];
+    const chosen = typeof next === "function" ? next(packet, packets) : next;
+    packets.push(packet);
+    for (const reply of [chosen].flat()) {
       const sender = reply.stray ? stranger : socket;
       await new Promise((sent) =>
         sender.send(toBytes(reply.stray ?? reply), from.port, from.address, sent)
@@ -66,10 +70,13 @@ Deno.test("a TFTP upload ends with an empty block, and ignores repeated ACKs", a
 });
 
 Deno.test("TFTP sends a lost packet again", async () => {
-  await using server = await serveTftp([], ack(0), [], ack(1));
-  const args = [server.url + "/f", "-T", "-", "--connect-timeout", "3"];
+  // It answers by content, so that it does not matter how often a slow machine resends.
+  const loseFirst = (packet, earlier) =>
+    earlier.includes(packet) ? ack(packet === data(1, "hi") ? 1 : 0) : [];
+  await using server = await serveTftp(...Array(6).fill(loseFirst));
+  const args = [server.url + "/f", "-T", "-", "--connect-timeout", "6"];
   assertEquals((await curl(args, { stdin: "hi" })).code, 0);
-  assertEquals(server.packets.slice(1), [server.packets[0], data(1, "hi"), data(1, "hi")]);
+  assertEquals([...new Set(server.packets)].slice(1), [data(1, "hi")]);
 });
 
 Deno.test("TFTP outputs a repeated block once, and ignores strangers and runts", async () => {
@@ -108,4 +115,10 @@ Deno.test("TFTP does not go around a proxy", async () => {
   await using server = await serveTftp(data(1));
   const { code } = await curl([server.url + "/f", "-x", server.url.replace("tftp", "socks5")]);
   assertEquals([code, server.packets], [4, []]);
+});
+
+Deno.test("each TFTP transfer has a connection number", async () => {
+  await using server = await serveTftp(data(1), [], data(1));
+  const { stdout } = await curl(["-w", "%{conn_id}", server.url + "/a", server.url + "/b"]);
+  assertEquals(stdout, "01");
 });

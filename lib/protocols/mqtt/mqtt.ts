@@ -4,6 +4,7 @@ import { CurlError, Exit, unsupported } from "../../core/errors.ts";
 import { usesTls } from "../../core/schemes.ts";
 import type { BufferedStream } from "../../core/stream.ts";
 import type { Transfer } from "../../core/transfer.ts";
+import { withinConnectTimeout } from "../connect_timeout.ts";
 import type { Protocol } from "../protocol.ts";
 import {
   connectPacket,
@@ -32,9 +33,12 @@ export const perform: Protocol = async (transfer, session, route) => {
   }
   const hello = connectPacket(transfer.credentials);
   const tls = usesTls(transfer.url.scheme);
-  const stream = await session.network.connect(transfer, route, { tls });
-  await stream.writeText(hello);
-  await expectWelcome(stream);
+  const stream = await withinConnectTimeout(transfer, async () => {
+    const stream = await session.network.connect(transfer, route, { tls });
+    await stream.writeText(hello);
+    await expectWelcome(stream);
+    return stream;
+  });
   transfer.mark("preTransfer");
   const topic = percentDecode(transfer.url.path.slice(1));
   const payload = transfer.settings.postData;

@@ -44,11 +44,11 @@ export class Negotiator {
     side.states.set(option, "on");
     const consent = state === "asked" ? "" : this.#say(side.yes, option);
     // The window size is the one value that the server does not ask for.
-    return option === Option.WindowSize ? consent + this.valueOf(option) : consent;
+    return option === Option.WindowSize ? consent + this.report(option) : consent;
   }
 
   /** The subnegotiation that tells an option's value, if the user gave one. */
-  valueOf(option: number): ByteString {
+  report(option: number): ByteString {
     const value = this.#values.get(option);
     if (value === undefined) return "";
     this.#note(`SENT ${describe(Command.Begin, option)}`);

@@ -64,7 +64,7 @@ async function receive(
     let negotiates = false;
     for (const event of decoder.push(bytes)) {
       if (event.kind === "data") await transfer.deliver(event.bytes);
-      else if (event.kind === "subnegotiation") replies += negotiator.valueOf(event.option);
+      else if (event.kind === "subnegotiation") replies += negotiator.report(event.option);
       else {
         replies += negotiator.answer(event.command, event.option);
         negotiates = true;

@@ -5,6 +5,7 @@ import type { Settings } from "../../core/settings/settings.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import type { Route } from "../../net/route.ts";
 import { openUdp } from "../../net/udp.ts";
+import { withinConnectTimeout } from "../connect_timeout.ts";
 import type { Protocol } from "../protocol.ts";
 import { Lockstep, patienceFor } from "./lockstep.ts";
 import {
@@ -23,7 +24,7 @@ const DEFAULT_CONNECT_TIMEOUT = 300_000;
 type PacketOf<Kind> = Extract<ServerPacket, { kind: Kind }>;
 
 /** Reads or writes one file. */
-export const perform: Protocol = async (transfer, session, route) => {
+export const perform: Protocol = async (transfer, { network }, route) => {
   const { settings, request: { upload } } = transfer;
   refuseWhatTftpLacks(transfer, route);
   const file = fileOf(transfer.url.path, settings);
@@ -37,12 +38,17 @@ export const perform: Protocol = async (transfer, session, route) => {
     : { tsize: source?.size ?? 0, blksize: wantedBlockSize(settings), timeout: patience.seconds };
   const request = requestPacket(source ? Opcode.Write : Opcode.Read, file, options);
 
-  const addresses = await session.network.resolve(transfer, route.host, route.port);
+  const addresses = await withinConnectTimeout(
+    transfer,
+    () => network.resolve(transfer, route.host, route.port),
+  );
+  transfer.mark("nameLookup");
   // Nothing tells that an address is dead, so there is one try, and TFTP servers are mostly IPv4.
   const host = addresses.find((address) => !address.includes(":")) ?? addresses[0];
   const socket = await openUdp(transfer, host.includes(":") ? 6 : 4);
   const server = { host, port: route.port };
   Object.assign(transfer.info, { local: socket.local, remote: server });
+  transfer.info.connectionId = network.newConnectionId();
   transfer.info.connects++;
   transfer.note(`Sending the TFTP request to ${host} port ${route.port}`);
   transfer.mark("connect");
