@@ -4,9 +4,9 @@ import { encodeTag, FLV_HEADER, FlvReader } from "../../lib/protocols/rtmp/flv.t
 import { curl, tempFolder } from "../support/curl.ts";
 import { assertCleanFailure, assertSurvivesFaults } from "../support/faults.ts";
 import { CA_FILE, freePort } from "../support/server.ts";
-import { systemCurl } from "./support/compare.ts";
 import { startDaemon } from "./support/daemon.ts";
 import { startStunnel } from "./support/stunnel.ts";
+import { spawnSystemCurl } from "./support/system_curl.ts";
 
 /** Key frames of Sorenson video and MP3 audio in turn, some larger than a chunk. */
 const TAGS = Array.from({ length: 20 }, (_, index) => ({
@@ -56,13 +56,28 @@ async function startRtmp() {
   };
 }
 
+/** The machine's curl does not notice the end of a recording, so it is stopped. */
+async function firstTagsFromSystemCurl(url: string) {
+  const child = spawnSystemCurl(["-sN", url]);
+  let output = "";
+  for await (const bytes of child.stdout.values({ preventCancel: true })) {
+    if ((output += fromBytes(bytes)).length > MOVIE.length / 2) break;
+  }
+  child.kill();
+  await Promise.all([
+    child.status,
+    child.stdin.close(),
+    child.stdout.cancel(),
+    child.stderr.cancel(),
+  ]);
+  return output.slice(FLV_HEADER.length);
+}
+
 Deno.test("a recording plays into an FLV file over RTMP and RTMPS, as with the machine's curl", async () => {
   await using server = await startRtmp();
   await using tunnel = await startStunnel(server.port);
   const expected = mediaOf(fromBytes(MOVIE));
-  // The machine's curl does not notice the end of a recording, so it is stopped.
-  const theirs = await systemCurl(["-sN", `${server.url}/vod/movie.flv`], { timeout: 5000 });
-  const theirTags = theirs.stdout.slice(FLV_HEADER.length);
+  const theirTags = await firstTagsFromSystemCurl(`${server.url}/vod/movie.flv`);
   assert(theirTags.length > 0 && fromBytes(MOVIE).startsWith(theirTags, FLV_HEADER.length));
   for (const base of [server.url, `rtmps://127.0.0.1:${tunnel.port}`]) {
     const { stdout, stderr } = await curl(["-sS", "--cacert", CA_FILE, `${base}/vod/movie.flv`]);

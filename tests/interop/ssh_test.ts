@@ -191,9 +191,10 @@ Deno.test("OpenSSH: keys and the agent", async (t) => {
   await t.step("the agent signs", async () => {
     const env = { SSH_AUTH_SOCK: `${server.folder.path}/agent` };
     assertEquals((await run([], { env })).code, 67);
-    const ready = () => !!statIfExists(env.SSH_AUTH_SOCK);
+    // The socket exists a moment before it accepts, so adding the key is the test for readiness.
+    const ready = () =>
+      runProgram("ssh-add", [`${server.folder.path}/id`], { env }).then(() => true, () => false);
     await using _agent = await startDaemon("ssh-agent", ["-D", "-a", env.SSH_AUTH_SOCK], ready);
-    await runProgram("ssh-add", [`${server.folder.path}/id`], { env });
     assertEquals((await run([], { env })).stdout, "content");
   });
 });
