@@ -5,6 +5,7 @@ import type { Milestone, TransferEvent, TransferListener } from "./events.ts";
 import { type Credentials, newTransferInfo, type TransferInfo } from "./info.ts";
 import type { Process } from "./process.ts";
 import type { Settings } from "./settings/settings.ts";
+import { after } from "./timer.ts";
 import type { Url } from "./url.ts";
 
 /**
@@ -181,7 +182,7 @@ export class Transfer {
   sleep(milliseconds: number): Promise<void> {
     return new Promise((resolve) => {
       const wait = this.hold({ close: () => (clearTimeout(timer), resolve()) });
-      const timer = setTimeout(() => (this.release(wait), resolve()), milliseconds);
+      const timer = after(milliseconds, () => (this.release(wait), resolve()));
     });
   }
 

@@ -1,6 +1,7 @@
 import { createSocket, type Socket } from "node:dgram";
 import { asCurlError, Exit } from "../core/errors.ts";
 import type { Address } from "../core/info.ts";
+import { after } from "../core/timer.ts";
 import type { Transfer } from "../core/transfer.ts";
 import {
   anyAddress,
@@ -49,7 +50,7 @@ export class UdpSocket {
   async receive(timeoutMs: number): Promise<Datagram | undefined> {
     if (this.#waiting.length === 0 && !this.#closed) {
       const { promise, resolve } = Promise.withResolvers<void>();
-      const timer = setTimeout(this.#wake = resolve, timeoutMs);
+      const timer = after(timeoutMs, this.#wake = resolve);
       await promise;
       clearTimeout(timer);
     }

@@ -4,6 +4,7 @@ import { lazy } from "../core/lazy.ts";
 import type { Process } from "../core/process.ts";
 import type { GlobalSettings, Job } from "../core/settings/run.ts";
 import type { Settings } from "../core/settings/settings.ts";
+import { after } from "../core/timer.ts";
 import type { Console, Meter } from "../output/addon.ts";
 import type { Messages } from "../output/messages.ts";
 import type { Roster } from "../output/roster.ts";
@@ -129,7 +130,7 @@ export class Run implements Console {
   sleep(milliseconds: number, signal?: AbortSignal): Promise<void> {
     return new Promise((resolve) => {
       const wake = () => (clearTimeout(timer), this.stoppers?.delete(wake), resolve());
-      const timer = setTimeout(wake, Math.min(milliseconds, 2 ** 31 - 1));
+      const timer = after(milliseconds, wake);
       this.stoppers?.add(wake);
       signal?.addEventListener("abort", wake);
     });

@@ -2,6 +2,7 @@ import { type ByteString, toUnicode } from "../../core/bytes.ts";
 import { CurlError, Exit, type ExitCode, reasonOf, unsupported } from "../../core/errors.ts";
 import { bracketed } from "../../core/host.ts";
 import type { Address } from "../../core/info.ts";
+import { after } from "../../core/timer.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import { addressOf, alternateFamilies } from "../../net/dial.ts";
 import { familyOf } from "../../net/dns/resolver.ts";
@@ -78,10 +79,7 @@ class QuicDialer {
     const transfer = this.#transfer;
     const { connectTimeout } = transfer.settings.connection;
     const silence = () => this.#failure(connectTimeout ? Exit.Timeout : Exit.Connect, "no answer");
-    const timer = setTimeout(
-      () => this.#outcome.reject(silence()),
-      Math.min(connectTimeout || HANDSHAKE_TIME, 2 ** 31 - 1),
-    );
+    const timer = after(connectTimeout || HANDSHAKE_TIME, () => this.#outcome.reject(silence()));
     const held = transfer.hold({ close: () => this.#outcome.reject(transfer.failure) });
     this.#tryInTurn(addresses).catch(this.#outcome.reject);
     try {
