@@ -4,6 +4,9 @@ import { fromBytes, toBytes } from "../../lib/core/bytes.ts";
 export const ROOT = fromFileUrl(new URL("../../", import.meta.url));
 export const FIXTURES = ROOT + "tests/fixtures/";
 
+/** The V8 flags that `deno task compile` builds into the binary. */
+export const BINARY_FLAGS = Deno.readTextFileSync(ROOT + "deno.json").match(/--v8-flags=\S+/g)!;
+
 export interface RunOptions {
   /** Added to an environment that has no proxy, CA or config settings. */
   env?: Record<string, string>;
