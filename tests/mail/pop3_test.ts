@@ -32,6 +32,12 @@ Deno.test("POP3 uses APOP when the greeting has a timestamp", async () => {
   assertEquals(server.commands[1], "APOP mrose c4c9334bac560ecc979e58001b3e22fb");
 });
 
+Deno.test("POP3 takes mechanisms from every SASL line", async () => {
+  await using server = servePop3({ CAPA: "+OK\nSASL PLAIN\nSASL UNHEARD-OF\n.", AUTH: "-ERR No" });
+  await curl([`${server.url}/1`, "-u", "ann:secret"]);
+  assertEquals(server.commands[1], "AUTH PLAIN");
+});
+
 Deno.test("each POP3 failure has its exit code", async () => {
   const cutShort = (peer) => peer.send("+OK\r\nhalf\r\n").then(() => peer.close());
   for (

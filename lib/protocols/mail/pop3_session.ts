@@ -83,7 +83,7 @@ async function askCapabilities(dialogue: Dialogue): Promise<Capabilities> {
     if (name?.startsWith("-ERR")) return { ...found, startTls: false, password: true };
     if (name === "STLS") found.startTls = true;
     if (name === "USER") found.password = true;
-    if (name === "SASL") found.mechanisms = new Set(parameters);
+    if (name === "SASL") found.mechanisms = new Set([...found.mechanisms, ...parameters]);
   }
 }
 
