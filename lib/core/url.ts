@@ -1,4 +1,11 @@
-import { type ByteString, lowerAscii, percentDecode, percentEncode, splitOnce } from "./bytes.ts";
+import {
+  type ByteString,
+  isAscii,
+  lowerAscii,
+  percentDecode,
+  percentEncode,
+  splitOnce,
+} from "./bytes.ts";
 import { CurlError, Exit } from "./errors.ts";
 import { bracketed, formatIp, normalizeIpv4, parseIp } from "./host.ts";
 import { DEFAULT_PORTS } from "./schemes.ts";
@@ -120,6 +127,11 @@ export function formatUrl(url: Url): ByteString {
 
 export function pathAndQuery(url: Pick<Url, "path" | "query">): ByteString {
   return url.query === undefined ? url.path : `${url.path}?${url.query}`;
+}
+
+/** The path as a request spells it, which signatures and cookies must agree with. */
+export function sentPath({ path }: Pick<Url, "path">): ByteString {
+  return isAscii(path) ? path : percentEncode(path, /[\x80-\xff]/g);
 }
 
 export function withoutLogin(url: Url): Url {

@@ -10,7 +10,7 @@ import {
 } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
 import { bracketed } from "../../core/host.ts";
-import type { Url } from "../../core/url.ts";
+import { sentPath, type Url } from "../../core/url.ts";
 import { type Data, hash, hmac } from "../hashes.ts";
 import type { Authorization, AuthRequest, Login, Mechanism } from "./mechanism.ts";
 
@@ -122,8 +122,8 @@ function canonicalHeaders({ userHeaders, hostHeader, url }: AuthRequest): Signed
   return headers.set("host", hostHeader ?? headers.get("host") ?? bracketed(url.host));
 }
 
-function canonicalPath({ path }: Url, service: ByteString): ByteString {
-  const sent = percentEncode(path, /[\x80-\xff]/g);
+function canonicalPath(url: Url, service: ByteString): ByteString {
+  const sent = sentPath(url);
   return S3_SERVICES.includes(service) ? sent : percentEncode(sent, /[^\w.~/-]/g);
 }
 

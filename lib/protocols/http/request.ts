@@ -1,11 +1,11 @@
-import { type ByteString, isAscii, lowerAscii, percentEncode } from "../../core/bytes.ts";
+import { type ByteString, lowerAscii, percentEncode } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
 import { bracketed } from "../../core/host.ts";
 import { listItems } from "../../core/http/head_parser.ts";
 import { UserHeaders } from "../../core/http/user_headers.ts";
 import { DEFAULT_PORTS } from "../../core/schemes.ts";
 import type { Transfer } from "../../core/transfer.ts";
-import { formatUrl, pathAndQuery, type Url, withoutLogin } from "../../core/url.ts";
+import { formatUrl, pathAndQuery, sentPath, type Url, withoutLogin } from "../../core/url.ts";
 import { CURL_VERSION } from "../../core/version.ts";
 import type { HttpRequest } from "./channel.ts";
 import type { Content } from "./content.ts";
@@ -42,7 +42,7 @@ export interface RequestPlan {
 export function requestTarget(transfer: Transfer, forwarding: boolean): ByteString {
   const { url, settings, credentials } = transfer;
   if (settings.http.requestTarget) return settings.http.requestTarget;
-  const path = isAscii(url.path) ? url.path : percentEncode(url.path, /[\x80-\xff]/g);
+  const path = sentPath(url);
   if (!forwarding) return pathAndQuery({ path, query: url.query });
   // A proxy needs the login to fetch an FTP URL.
   const shown = url.scheme === "http" || !credentials ? withoutLogin(url) : {

@@ -1,6 +1,7 @@
-import { type ByteString, lowerAscii, percentEncode } from "../../core/bytes.ts";
+import { type ByteString, lowerAscii } from "../../core/bytes.ts";
 import { CurlError, Exit } from "../../core/errors.ts";
 import type { Transfer } from "../../core/transfer.ts";
+import { sentPath } from "../../core/url.ts";
 import { currentTime } from "../clock.ts";
 import type { CookieOrigin } from "./cookie.ts";
 import type { CookieJar } from "./jar.ts";
@@ -79,8 +80,8 @@ export async function receiveCookies(
   }
 }
 
-function originOf({ url: { scheme, path } }: Transfer, host: ByteString): CookieOrigin {
+function originOf({ url }: Transfer, host: ByteString): CookieOrigin {
+  const { scheme } = url;
   const secure = scheme === "https" || scheme === "wss" || LOCAL_HOSTS.includes(lowerAscii(host));
-  // A server names the path as it was sent.
-  return { host, path: percentEncode(path, /[\x80-\xff]/g), secure };
+  return { host, path: sentPath(url), secure };
 }
