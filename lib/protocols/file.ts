@@ -24,10 +24,10 @@ async function retrieve(path: ByteString, transfer: Transfer): Promise<void> {
   const { info, settings, url } = transfer;
   const { stat, file } = await openToRead(path, url.path);
   using _closing = file;
-  info.fileSize = file && stat.size;
+  if (file && stat.size > 0) info.fileSize = stat.size;
   if (stat.mtime) info.fileTime = Math.floor(stat.mtime.getTime() / 1000);
   if (!settings.range && !transfer.meetsTimeCondition(info.fileTime)) return;
-  describe(transfer);
+  describe(transfer, file && stat.size);
   if (settings.headOnly) return;
   try {
     await (file ? read(file, stat, transfer) : list(path, transfer));
@@ -47,11 +47,9 @@ async function openToRead(path: ByteString, shown: ByteString) {
   }
 }
 
-function describe(transfer: Transfer): void {
-  const { fileSize, fileTime } = transfer.info;
-  const lines = fileSize === undefined
-    ? []
-    : [`Content-Length: ${fileSize}`, "Accept-ranges: bytes"];
+function describe(transfer: Transfer, size: number | undefined): void {
+  const { fileTime } = transfer.info;
+  const lines = size === undefined ? [] : [`Content-Length: ${size}`, "Accept-ranges: bytes"];
   if (fileTime !== undefined) lines.push(`Last-Modified: ${formatHttpDate(fileTime)}`);
   for (const line of [...lines, ""]) transfer.receivedHeader(line + "\r\n", "file");
 }

@@ -39,8 +39,8 @@ async function nextSmb1Command(peer: Peer) {
 
 /** Grants every SMB 1 request, up to the closing of a file that holds "hi". */
 async function serveOneFile(peer: Peer) {
-  for (let command; command !== CLOSE;) {
-    command = await nextSmb1Command(peer);
+  for (;;) {
+    const command = await nextSmb1Command(peer);
     const reply = new Uint8Array(4 + 102);
     reply.set([0, 0, 0, 102, 0xff, 0x53, 0x4d, 0x42, command]);
     const words = reply.subarray(4 + 33);
@@ -49,6 +49,7 @@ async function serveOneFile(peer: Peer) {
     words[55] = 2;
     reply.set([0x68, 0x69], 4 + 100);
     await peer.send(reply);
+    if (command === CLOSE) return;
   }
 }
 
