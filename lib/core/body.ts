@@ -35,9 +35,17 @@ export function fileSource(name: ByteString): BodySource {
   if (stat.isDirectory) throw new Deno.errors.IsADirectory("Is a directory");
   if (!stat.isFile) return onceOnly(() => readDevice(path));
   Deno.openSync(path).close();
-  // Files under /proc and /sys report a size of zero whatever they hold.
-  const size = stat.size === 0 && /^\/(proc|sys)\//.test(path) ? undefined : stat.size;
+  const size = isMadeByKernel(path) ? undefined : stat.size;
   return { size, chunks: (offset = 0) => readFile(path, offset, size) };
+}
+
+/** Files under /proc and /sys report a size that says nothing of what they hold. */
+function isMadeByKernel(path: string): boolean {
+  try {
+    return /^\/(proc|sys)\//.test(Deno.realPathSync(path));
+  } catch {
+    return false;
+  }
 }
 
 export function stdinSource(stdin: StandardInput): BodySource {

@@ -129,3 +129,13 @@ Deno.test("an upload that is cut fails, unless the response has said to stop", a
     assertEquals(result.code, code, head.join());
   }
 });
+
+Deno.test("-T sends all of a file whose size says nothing", async () => {
+  using folder = tempFolder();
+  Deno.symlinkSync("/proc/version", `${folder.path}/link`);
+  for (const path of [`${folder.path}/link`, "/sys/devices/system/cpu/possible"]) {
+    await using server = serveHttp(reply());
+    assertEquals((await curl(["-s", "-H", "Expect:", "-T", path, server.url])).code, 0);
+    assertStringIncludes(server.requests[0], Deno.readTextFileSync(path));
+  }
+});
