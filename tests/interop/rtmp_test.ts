@@ -6,7 +6,7 @@ import { assertCleanFailure, assertSurvivesFaults } from "../support/faults.ts";
 import { CA_FILE, freePort } from "../support/server.ts";
 import { startDaemon } from "./support/daemon.ts";
 import { startStunnel } from "./support/stunnel.ts";
-import { spawnSystemCurl } from "./support/system_curl.ts";
+import { spawnSystemCurl } from "./support/compare.ts";
 
 /** Key frames of Sorenson video and MP3 audio in turn, some larger than a chunk. */
 const TAGS = Array.from({ length: 20 }, (_, index) => ({

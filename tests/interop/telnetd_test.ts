@@ -3,7 +3,7 @@ import { fromBytes, toBytes } from "../../lib/core/bytes.ts";
 import { spawnCurl, tempFolder } from "../support/curl.ts";
 import { program } from "./support/daemon.ts";
 import { startInetd } from "./support/inetd.ts";
-import { spawnSystemCurl } from "./support/system_curl.ts";
+import { spawnSystemCurl } from "./support/compare.ts";
 
 const END = "[end]";
 

@@ -30,11 +30,11 @@ export const DENO_DIR = Deno.env.get("DENO_DIR") ?? denoDirectory();
 
 /** Starts the command with all three standard streams piped. */
 export function spawnCurl(args: string[], options: RunOptions = {}) {
-  const [program, ...words] = [
-    ...options.wrapper ?? [],
-    ...[Deno.execPath(), "run", "-A", ...options.denoFlags ?? [], ROOT + "main.ts"],
-    ...args,
-  ];
+  const deno = [Deno.execPath(), "run", "-A", ...options.denoFlags ?? []];
+  return spawnPiped([...options.wrapper ?? [], ...deno, ROOT + "main.ts", ...args], options);
+}
+
+export function spawnPiped([program, ...words]: string[], options: RunOptions) {
   return new Deno.Command(program, {
     args: words,
     cwd: options.cwd,
@@ -54,9 +54,12 @@ export function spawnCurl(args: string[], options: RunOptions = {}) {
 }
 
 /** Runs the command to its end. `stdout` and `stderr` have one character per byte. */
-export async function curl(args: string[], options: RunOptions = {}) {
-  const child = spawnCurl(args, options);
-  const input = typeof options.stdin === "string" ? toBytes(options.stdin) : options.stdin;
+export function curl(args: string[], options: RunOptions = {}) {
+  return finish(spawnCurl(args, options), options.stdin);
+}
+
+export async function finish(child: Deno.ChildProcess, stdin?: RunOptions["stdin"]) {
+  const input = typeof stdin === "string" ? toBytes(stdin) : stdin;
   // The command may end without reading its input.
   const feeding = ReadableStream.from(input ? [input] : []).pipeTo(child.stdin).catch(() => {});
   const { code, stdout, stderr } = await child.output();

@@ -1,6 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { fromBytes, toBytes } from "../../../lib/core/bytes.ts";
-import { curl, FIXTURES, type RunOptions } from "../../support/curl.ts";
+import { curl, finish, type RunOptions, spawnPiped } from "../../support/curl.ts";
 import { program } from "./daemon.ts";
 
 export interface CompareOptions extends RunOptions {
@@ -10,23 +9,14 @@ export interface CompareOptions extends RunOptions {
   normalize?: (stdout: string) => string;
 }
 
-/** Runs the machine's own curl in the environment that `curl` gives ours. */
-export async function systemCurl(args: string[], options: RunOptions = {}) {
-  const child = new Deno.Command(program("curl"), {
-    args,
-    cwd: options.cwd,
-    clearEnv: true,
-    env: { HOME: options.cwd ?? FIXTURES, ...options.env },
-    stdin: "piped",
-    stdout: "piped",
-    stderr: "piped",
-    signal: AbortSignal.timeout(options.timeout ?? 120_000),
-  }).spawn();
-  const input = typeof options.stdin === "string" ? toBytes(options.stdin) : options.stdin;
-  const feeding = ReadableStream.from(input ? [input] : []).pipeTo(child.stdin).catch(() => {});
-  const { code, stdout, stderr } = await child.output();
-  await feeding;
-  return { code, stdout: fromBytes(stdout), stderr: fromBytes(stderr) };
+/** Starts the machine's own curl in the environment that `spawnCurl` gives ours. */
+export function spawnSystemCurl(args: string[], options: RunOptions = {}) {
+  return spawnPiped([program("curl"), ...args], options);
+}
+
+/** Runs the machine's own curl to its end. */
+export function systemCurl(args: string[], options: RunOptions = {}) {
+  return finish(spawnSystemCurl(args, options), options.stdin);
 }
 
 /**
