@@ -64,7 +64,15 @@ function interrupt(signal: Deno.Signal, status: number): never {
 }
 
 const { stdin, stdout, stderr } = Deno;
-const process: Process = { args: readArguments(), env, stdin, stdout, stderr, onInterrupt };
+const process: Process = {
+  args: readArguments(),
+  env,
+  stdin,
+  stdout,
+  stderr,
+  onInterrupt,
+  interrupt: () => interrupt("SIGINT", 130),
+};
 
 addEventListener("error", (event) => Deno.exit(reportCrash(event.error, process)));
 addEventListener("unhandledrejection", (event) => Deno.exit(reportCrash(event.reason, process)));

@@ -1,6 +1,5 @@
 import { promptSecret } from "@std/cli/prompt-secret";
 import { type ByteString, fromUnicode, toUnicode } from "../core/bytes.ts";
-import { CurlError, Exit } from "../core/errors.ts";
 import { readTextFile, statIfExists, writeAll } from "../core/files.ts";
 import type { Process, StandardInput } from "../core/process.ts";
 import type { TlsSettings } from "../core/settings/connection.ts";
@@ -66,8 +65,7 @@ async function ask(prompt: ByteString, process: Process): Promise<ByteString> {
     writeAll(process.stderr, "\n");
   }
   // The raw terminal gave us Ctrl-C as a key, so send the signal that it stands for.
-  Deno.kill(Deno.pid, "SIGINT");
-  throw new CurlError(Exit.Aborted, "");
+  return process.interrupt();
 }
 
 /** The controlling terminal, which is there even when standard input carries data. */

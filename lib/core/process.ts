@@ -24,4 +24,6 @@ export interface Process {
    * that. With nothing registered the signals keep their default action.
    */
   onInterrupt(cleanUp: () => void): () => void;
+  /** Ends the process as Ctrl-C does. */
+  interrupt(): never;
 }
