@@ -3,7 +3,7 @@ import type { ByteString } from "../core/bytes.ts";
 import { CurlError, Exit } from "../core/errors.ts";
 import type { Header } from "../core/events.ts";
 import { checkTransferHeaders, headerValues, HeadParser } from "../core/http/head_parser.ts";
-import { UserHeaders } from "../core/http/user_headers.ts";
+import { carriesLogin, UserHeaders } from "../core/http/user_headers.ts";
 import type { Transfer } from "../core/transfer.ts";
 import { CURL_VERSION } from "../core/version.ts";
 import type { Connection } from "../net/connection.ts";
@@ -68,7 +68,7 @@ function allowedUserLines({ settings, trusted }: Transfer): ByteString[] {
     throw new CurlError(Exit.BadArgument, "Session ID cannot be set as a custom header.");
   }
   return user.all
-    .filter(({ name }) => trusted || (name !== "authorization" && name !== "cookie"))
+    .filter(({ name }) => trusted || !carriesLogin(name))
     .flatMap(({ line }) => line ?? []);
 }
 

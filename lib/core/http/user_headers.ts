@@ -39,6 +39,11 @@ export class UserHeaders {
   }
 }
 
+/** Whether a header of this lower-case name may go only to a trusted URL. */
+export function carriesLogin(name: string): boolean {
+  return name === "authorization" || name === "cookie";
+}
+
 function parseLine(line: ByteString): UserHeader | undefined {
   const [, given, separator, rest] = /^([^:;]+)([:;])(.*)$/s.exec(line) ?? [];
   if (!given) return undefined;

@@ -2,7 +2,7 @@ import { type ByteString, lowerAscii, percentEncode } from "../../core/bytes.ts"
 import { CurlError, Exit } from "../../core/errors.ts";
 import { bracketed } from "../../core/host.ts";
 import { listItems } from "../../core/http/head_parser.ts";
-import { UserHeaders } from "../../core/http/user_headers.ts";
+import { carriesLogin, UserHeaders } from "../../core/http/user_headers.ts";
 import { DEFAULT_PORTS } from "../../core/schemes.ts";
 import type { Transfer } from "../../core/transfer.ts";
 import { formatUrl, pathAndQuery, sentPath, type Url, withoutLogin } from "../../core/url.ts";
@@ -159,7 +159,7 @@ function addUserLines(
       (name === "content-type" && plan.content?.formType !== undefined) ||
       (name === "content-length" && plan.probing) ||
       (name === "transfer-encoding" && !plan.version.startsWith("1")) ||
-      ((name === "authorization" || name === "cookie") && !trusted);
+      (!trusted && carriesLogin(name));
     if (line && !withheld) lines.push(line);
   }
 }
